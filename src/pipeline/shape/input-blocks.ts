@@ -1,0 +1,37 @@
+import { readRecord } from "../storage/container.ts";
+import { type Scope, workKey } from "../storage/keys.ts";
+import type { ObjectStore } from "../storage/object-store.ts";
+
+/** Vertices in every block but the last. */
+export const BLOCK_VERTICES = 131_072;
+
+/** A run of the input's vertices or points, in the file's own order. */
+export interface InputBlock {
+  /** 3n, xyz interleaved; NaN where a scanner saw nothing. */
+  positions: Float64Array;
+  /** 3n, as the file gives them, if it does. */
+  normals?: Float32Array;
+}
+
+/** What reading found. */
+export interface InputSummary {
+  kind: "mesh" | "cloud" | "surface";
+  format: string;
+  /** As the file counts them. */
+  vertices: number;
+  faces: number;
+  /** [min, max] of the finite positions. */
+  bbox: [number[], number[]];
+}
+
+export function blockCount(vertices: number): number {
+  return Math.ceil(vertices / BLOCK_VERTICES);
+}
+
+export function inputBlockKey(shape: Scope, block: number): string {
+  return workKey(shape, `input-${block}`);
+}
+
+export function readInputBlock(store: ObjectStore, shape: Scope, block: number): Promise<InputBlock> {
+  return readRecord<InputBlock>(store, inputBlockKey(shape, block));
+}
