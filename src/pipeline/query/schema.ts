@@ -1,0 +1,24 @@
+import { z } from "zod";
+
+export const FIELDS = ["eigenfunctions", "wks", "hks", "curvature", "normals", "geodesic", "error"] as const;
+
+const vertex = z.int().min(0);
+
+/** One field of a stored shape, with a row for each chosen vertex of the input file. */
+export const fieldQuerySchema = z.strictObject({
+  field: z.enum(FIELDS),
+  from: z.array(vertex).min(1).max(1000).optional().describe("Source vertices of a geodesic distance"),
+  vertices: z.array(vertex).min(1).max(10_000).optional().describe("Vertices to answer for; all unless given"),
+  start: vertex.optional().describe("First vertex of a range to answer for"),
+  count: z.int().min(1).optional().describe("Most vertices in that range"),
+  columns: z
+    .int()
+    .min(1)
+    .max(500)
+    .optional()
+    .describe("How many eigenfunctions, or energies or times of a signature, to give"),
+  column: vertex.optional().describe("Give this one column of the field alone"),
+  format: z.enum(["json", "npy"]).default("json"),
+});
+
+export type FieldQuery = z.infer<typeof fieldQuerySchema>;
