@@ -1,0 +1,203 @@
+-- Times are milliseconds since 1970. Amounts are whole credits. Columns marked JSON hold JSON text.
+
+CREATE TABLE tenants (
+  id TEXT PRIMARY KEY,
+  name TEXT NOT NULL,
+  -- Pays nothing and has no rate limit.
+  unlimited INTEGER NOT NULL,
+  -- The sum of the tenant's ledger, kept by a trigger. The check makes an overdraft impossible.
+  balance INTEGER NOT NULL DEFAULT 0 CHECK (balance >= 0),
+  operation TEXT NOT NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE api_keys (
+  id TEXT PRIMARY KEY,
+  tenant TEXT NOT NULL,
+  hash TEXT NOT NULL UNIQUE,
+  prefix TEXT NOT NULL,
+  created_at INTEGER NOT NULL,
+  revoked_at INTEGER
+) STRICT;
+CREATE INDEX api_keys_by_tenant ON api_keys (tenant);
+
+CREATE TABLE ledger (
+  id INTEGER PRIMARY KEY,
+  tenant TEXT NOT NULL,
+  kind TEXT NOT NULL CHECK (kind IN ('grant', 'reserve', 'release', 'charge', 'refund')),
+  amount INTEGER NOT NULL,
+  -- The job or request that the entry belongs to.
+  reference TEXT NOT NULL,
+  description TEXT NOT NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX ledger_by_tenant ON ledger (tenant, id);
+CREATE UNIQUE INDEX ledger_once ON ledger (reference, kind) WHERE kind IN ('grant', 'charge');
+
+CREATE TRIGGER ledger_moves_balance AFTER INSERT ON ledger
+BEGIN
+  UPDATE tenants SET balance = balance + NEW.amount WHERE id = NEW.tenant;
+END;
+
+CREATE TRIGGER ledger_refuses_update BEFORE UPDATE ON ledger
+BEGIN
+  SELECT RAISE(ABORT, 'the ledger is append-only');
+END;
+
+CREATE TRIGGER ledger_refuses_delete BEFORE DELETE ON ledger
+BEGIN
+  SELECT RAISE(ABORT, 'the ledger is append-only');
+END;
+
+-- Credit that is reserved and not yet settled or refunded.
+CREATE TABLE holds (
+  reference TEXT PRIMARY KEY,
+  tenant TEXT NOT NULL,
+  amount INTEGER NOT NULL,
+  description TEXT NOT NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE idempotency_keys (
+  principal TEXT NOT NULL,
+  key TEXT NOT NULL,
+  fingerprint TEXT NOT NULL,
+  operation TEXT NOT NULL,
+  created_at INTEGER NOT NULL,
+  PRIMARY KEY (principal, key)
+) STRICT;
+
+CREATE TABLE datasets (
+  tenant TEXT NOT NULL,
+  name TEXT NOT NULL,
+  options TEXT NOT NULL DEFAULT '{}', -- JSON
+  created_at INTEGER NOT NULL,
+  PRIMARY KEY (tenant, name)
+) STRICT;
+
+-- The newest known version of each object under uploads/.
+CREATE TABLE uploads (
+  tenant TEXT NOT NULL,
+  dataset TEXT NOT NULL,
+  file TEXT NOT NULL,
+  -- The file, except that the two halves of a .vert and .tri pair share one source.
+  source TEXT NOT NULL,
+  version TEXT NOT NULL,
+  etag TEXT NOT NULL,
+  size INTEGER NOT NULL,
+  uploaded_at INTEGER NOT NULL,
+  options TEXT NOT NULL, -- JSON
+  -- The archive or import job that wrote the file.
+  parent TEXT,
+  -- Null until a job has taken this version.
+  job TEXT,
+  PRIMARY KEY (tenant, dataset, file)
+) STRICT;
+CREATE INDEX uploads_by_source ON uploads (tenant, dataset, source);
+
+CREATE TABLE multipart_uploads (
+  id TEXT PRIMARY KEY,
+  tenant TEXT NOT NULL,
+  dataset TEXT NOT NULL,
+  file TEXT NOT NULL,
+  upload_id TEXT NOT NULL,
+  parts INTEGER NOT NULL,
+  completed INTEGER NOT NULL DEFAULT 0,
+  created_at INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE jobs (
+  sequence INTEGER PRIMARY KEY AUTOINCREMENT,
+  id TEXT NOT NULL UNIQUE,
+  tenant TEXT NOT NULL,
+  dataset TEXT NOT NULL,
+  kind TEXT NOT NULL CHECK (kind IN ('shape', 'archive', 'match', 'import')),
+  status TEXT NOT NULL CHECK (status IN ('queued', 'running', 'succeeded', 'failed', 'canceled')),
+  -- What an unfinished job with no Workflow instance waits for.
+  waiting TEXT CHECK (waiting IN ('partner', 'shapes', 'children')),
+  -- Numbers the job's Workflow instances. Only the newest may write.
+  run INTEGER NOT NULL DEFAULT 1,
+  -- Instances that stalled since the job was last started or retried.
+  stalls INTEGER NOT NULL DEFAULT 0,
+  -- Zero once a newer job has taken its place, or its shape was deleted.
+  current INTEGER NOT NULL DEFAULT 1,
+  source TEXT,
+  shape TEXT,
+  parent TEXT,
+  input TEXT NOT NULL, -- JSON
+  -- The request that last retried the job.
+  operation TEXT,
+  progress TEXT, -- JSON
+  result TEXT, -- JSON
+  error_code TEXT,
+  error_message TEXT,
+  quote INTEGER NOT NULL DEFAULT 0,
+  cost INTEGER NOT NULL DEFAULT 0,
+  created_at INTEGER NOT NULL,
+  updated_at INTEGER NOT NULL,
+  finished_at INTEGER
+) STRICT;
+CREATE INDEX jobs_by_tenant ON jobs (tenant, sequence);
+CREATE INDEX jobs_by_dataset ON jobs (tenant, dataset, sequence);
+CREATE INDEX jobs_by_parent ON jobs (parent) WHERE parent IS NOT NULL;
+CREATE INDEX jobs_unfinished ON jobs (tenant, dataset) WHERE finished_at IS NULL;
+CREATE UNIQUE INDEX jobs_one_for_a_source ON jobs (tenant, dataset, source) WHERE current = 1;
+
+CREATE TABLE shapes (
+  tenant TEXT NOT NULL,
+  dataset TEXT NOT NULL,
+  name TEXT NOT NULL,
+  -- The name in lower case, since names become folders on file systems that ignore case.
+  folded_name TEXT NOT NULL,
+  source TEXT NOT NULL,
+  job TEXT NOT NULL,
+  -- Set when the job succeeds.
+  content TEXT,
+  descriptor TEXT, -- JSON
+  PRIMARY KEY (tenant, dataset, name),
+  UNIQUE (tenant, dataset, folded_name),
+  UNIQUE (tenant, dataset, source)
+) STRICT;
+CREATE INDEX shapes_by_content ON shapes (tenant, content);
+
+CREATE TABLE matches (
+  tenant TEXT NOT NULL,
+  dataset TEXT NOT NULL,
+  from_shape TEXT NOT NULL,
+  to_shape TEXT NOT NULL,
+  job TEXT NOT NULL,
+  result TEXT NOT NULL, -- JSON
+  PRIMARY KEY (tenant, dataset, from_shape, to_shape)
+) STRICT;
+CREATE INDEX matches_by_target ON matches (tenant, dataset, to_shape);
+
+CREATE TABLE webhooks (
+  id TEXT PRIMARY KEY,
+  tenant TEXT NOT NULL,
+  url TEXT NOT NULL,
+  secret TEXT NOT NULL,
+  events TEXT NOT NULL, -- JSON
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX webhooks_by_tenant ON webhooks (tenant);
+
+-- An outbox, written in the transaction that ends a job, so that no event is lost with a queue message.
+CREATE TABLE deliveries (
+  id TEXT PRIMARY KEY,
+  webhook TEXT NOT NULL,
+  job TEXT NOT NULL,
+  payload TEXT NOT NULL, -- JSON
+  status TEXT NOT NULL DEFAULT 'pending' CHECK (status IN ('pending', 'delivered', 'failed')),
+  attempts INTEGER NOT NULL DEFAULT 0,
+  last_error TEXT,
+  due_at INTEGER NOT NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX deliveries_by_webhook ON deliveries (webhook, id);
+CREATE INDEX deliveries_pending ON deliveries (due_at) WHERE status = 'pending';
+
+-- Where the sweep's listing of uploads/ goes on from.
+CREATE TABLE cursors (
+  name TEXT PRIMARY KEY,
+  value TEXT NOT NULL
+) STRICT;

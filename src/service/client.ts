@@ -1,0 +1,194 @@
+/** A typed client for the API, for Node and browsers. Lists come back whole; failures throw `ApiError`. */
+import type * as In from "./requests.ts";
+import type * as Out from "./schemas.ts";
+import { ApiError, type ClientOptions, path, pause, Transport } from "./transport.ts";
+
+export type * from "./schemas.ts";
+export { ApiError, type ClientOptions };
+
+/** Cloudflare refuses a request body above 100 MB, so larger files go to the bucket in parts. */
+const LARGEST_DIRECT_UPLOAD = 95e6;
+
+export class Client {
+  private readonly http: Transport;
+
+  constructor(options: ClientOptions) {
+    this.http = new Transport(options);
+  }
+
+  /** Creates the dataset or replaces its options, which apply to files uploaded from now on. */
+  putDataset(dataset: string, options: In.OptionsRequest = {}): Promise<Out.Dataset> {
+    return this.http.json("PUT", path`/datasets/${dataset}`, { json: { options } });
+  }
+
+  getDataset(dataset: string): Promise<Out.Dataset> {
+    return this.http.json("GET", path`/datasets/${dataset}`);
+  }
+
+  listDatasets(): Promise<Out.Dataset[]> {
+    return this.http.list("/datasets");
+  }
+
+  async deleteDataset(dataset: string): Promise<void> {
+    await this.http.send("DELETE", path`/datasets/${dataset}`);
+  }
+
+  /** Says that no more files are coming, so that a .vert or .tri without its partner fails now. */
+  flushDataset(dataset: string): Promise<Out.Dataset> {
+    return this.http.json("POST", path`/datasets/${dataset}/flush`);
+  }
+
+  /** Uploads a file of any size. The same bytes under the same name and options give the same job again. */
+  putShape(dataset: string, file: string, content: Blob | Uint8Array | string): Promise<Out.Job> {
+    const bytes = content instanceof Blob ? content : new Blob([content as Uint8Array<ArrayBuffer>]);
+    if (bytes.size > LARGEST_DIRECT_UPLOAD) return this.putShapeInParts(dataset, file, bytes);
+    return this.http.json("PUT", path`/datasets/${dataset}/shapes/${file}`, { bytes });
+  }
+
+  /** Uploads straight to the bucket through presigned addresses. `bytes` must be longer than one part. */
+  async putShapeInParts(dataset: string, file: string, bytes: Blob, partSize: number = 2 ** 25): Promise<Out.Job> {
+    const upload = await this.createUpload(dataset, { file, size: bytes.size, partSize });
+    const parts = [];
+    for (const { partNumber, url } of upload.parts ?? []) {
+      const body = bytes.slice((partNumber - 1) * partSize, partNumber * partSize);
+      const { ok, status, headers } = await fetch(url, { method: "PUT", body });
+      if (!ok) throw new ApiError({ status, code: "upload-failed", detail: `${file}: the bucket answered ${status}` });
+      parts.push({ partNumber, etag: headers.get("etag") });
+    }
+    return this.http.json("POST", path`/datasets/${dataset}/uploads/${upload.id}/complete`, { json: { parts } });
+  }
+
+  createUpload(dataset: string, request: In.UploadRequest): Promise<Out.Upload> {
+    return this.http.json("POST", path`/datasets/${dataset}/uploads`, { json: request });
+  }
+
+  startImport(dataset: string, request: In.ImportRequest): Promise<Out.Job> {
+    return this.http.json("POST", path`/datasets/${dataset}/imports`, { json: request });
+  }
+
+  listShapes(dataset: string): Promise<Out.Shape[]> {
+    return this.http.list(path`/datasets/${dataset}/shapes`);
+  }
+
+  getShape(dataset: string, name: string): Promise<Out.ShapeReport> {
+    return this.http.json("GET", path`/datasets/${dataset}/shapes/${name}`);
+  }
+
+  getShapeFile(dataset: string, name: string, file: string): Promise<Response> {
+    return this.http.send("GET", path`/datasets/${dataset}/shapes/${name}/files/${file}`);
+  }
+
+  async deleteShape(dataset: string, name: string): Promise<void> {
+    await this.http.send("DELETE", path`/datasets/${dataset}/shapes/${name}`);
+  }
+
+  /** Spectral distances between all finished shapes. */
+  getDistances(dataset: string): Promise<Out.DistanceMatrix> {
+    return this.http.json("GET", path`/datasets/${dataset}/distances`);
+  }
+
+  getNeighbors(dataset: string, name: string, count?: number): Promise<Out.Neighbors> {
+    return this.http.json("POST", path`/datasets/${dataset}/shapes/${name}/neighbors`, { json: { count } });
+  }
+
+  /** The job waits until the dataset's uploads have finished. */
+  startMatches(dataset: string, request: In.MatchRequest = {}): Promise<Out.Job> {
+    return this.http.json("POST", path`/datasets/${dataset}/matches`, { json: request });
+  }
+
+  listMatches(dataset: string): Promise<Out.Match[]> {
+    return this.http.list(path`/datasets/${dataset}/matches`);
+  }
+
+  /** In either direction. */
+  getMap(dataset: string, from: string, to: string): Promise<Out.PointMap> {
+    return this.http.json("GET", path`/datasets/${dataset}/matches/${from}/${to}`);
+  }
+
+  /** map.txt, fmap.npy or report.json, for a pair in the direction in which it is listed. */
+  getMatchFile(dataset: string, from: string, to: string, file: string): Promise<Response> {
+    return this.http.send("GET", path`/datasets/${dataset}/matches/${from}/${to}/files/${file}`);
+  }
+
+  /** Newest first. */
+  listJobs(filter: In.JobFilter = {}): Promise<Out.Job[]> {
+    return this.http.list("/jobs", filter);
+  }
+
+  getJob(id: string): Promise<Out.Job> {
+    return this.http.json("GET", path`/jobs/${id}`);
+  }
+
+  /** Resolves once the job has succeeded, failed or been canceled. */
+  async waitForJob(id: string, intervalMilliseconds: number = 250): Promise<Out.Job> {
+    for (;;) {
+      const job = await this.getJob(id);
+      if (job.finishedAt !== null) return job;
+      await pause(intervalMilliseconds);
+    }
+  }
+
+  cancelJob(id: string): Promise<Out.Job> {
+    return this.http.json("POST", path`/jobs/${id}/cancel`);
+  }
+
+  retryJob(id: string): Promise<Out.Job> {
+    return this.http.json("POST", path`/jobs/${id}/retry`);
+  }
+
+  /** The balance and one page of the ledger. */
+  getUsage(page: { cursor?: string; limit?: number } = {}): Promise<Out.Usage> {
+    return this.http.json("GET", "/usage", { query: page });
+  }
+
+  getUsageCsv(): Promise<Response> {
+    return this.http.send("GET", "/usage", { query: { format: "csv" } });
+  }
+
+  getQuote(request: In.QuoteRequest): Promise<Out.Quote> {
+    return this.http.json("POST", "/quotes", { json: request });
+  }
+
+  createWebhook(request: In.WebhookRequest): Promise<Out.NewWebhook> {
+    return this.http.json("POST", "/webhooks", { json: request });
+  }
+
+  listDeliveries(webhook: string): Promise<Out.Delivery[]> {
+    return this.http.list(path`/webhooks/${webhook}/deliveries`);
+  }
+}
+
+/** The operator's calls, which take the admin key. */
+export class AdminClient {
+  private readonly http: Transport;
+
+  constructor(options: ClientOptions) {
+    this.http = new Transport(options);
+  }
+
+  createTenant(request: In.TenantRequest): Promise<Out.NewTenant> {
+    return this.http.json("POST", "/admin/tenants", { json: request });
+  }
+
+  addCredits(tenant: string, credits: number): Promise<Out.Tenant> {
+    return this.http.json("POST", path`/admin/tenants/${tenant}/credits`, { json: { credits } });
+  }
+
+  /** A further key. The others keep working. */
+  createKey(tenant: string): Promise<Out.NewKey> {
+    return this.http.json("POST", path`/admin/tenants/${tenant}/keys`);
+  }
+
+  /** A new key in place of all the others. */
+  rotateKeys(tenant: string): Promise<Out.NewKey> {
+    return this.http.json("POST", path`/admin/tenants/${tenant}/keys/rotate`);
+  }
+
+  async revokeKey(tenant: string, keyId: string): Promise<void> {
+    await this.http.send("DELETE", path`/admin/tenants/${tenant}/keys/${keyId}`);
+  }
+
+  sweep(request: In.SweepRequest = {}): Promise<Out.Sweep> {
+    return this.http.json("POST", "/admin/sweep", { json: request });
+  }
+}

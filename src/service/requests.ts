@@ -1,0 +1,123 @@
+/** What the API accepts. */
+import { z } from "zod";
+import { optionsSchema } from "../pipeline/options.ts";
+import { JobKindSchema, JobStatusSchema, WebhookEventSchema } from "./schemas.ts";
+
+const MOST_CREDITS = 1e12;
+const name = z.string().min(1).max(1024);
+
+export const DatasetNameSchema = z
+  .string()
+  .max(100)
+  .regex(/^(?!\.\.?$)[^/\\\p{Cc}]+$/u, "a dataset's name has no slashes or control characters");
+
+export const FileNameSchema = z
+  .string()
+  .regex(/^[^\p{Cc}]*[^/\p{Cc}]$/u, "a file's name has no control characters and does not end in a slash")
+  .refine((file) => new TextEncoder().encode(file).length <= 512, "a file's name has at most 512 bytes");
+
+export const PageQuerySchema = z.object({
+  cursor: z.string().optional().describe("`nextCursor` of the page before"),
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+});
+
+export const JobQuerySchema = PageQuerySchema.extend({
+  dataset: z.string().optional(),
+  status: JobStatusSchema.optional(),
+  kind: JobKindSchema.optional(),
+  parent: z.string().optional(),
+  current: z.stringbool().optional().describe("`true` leaves out jobs that were superseded"),
+});
+
+export const TenantRequestSchema = z.strictObject({
+  name: z.string().min(1).max(200),
+  credits: z.int().min(0).max(MOST_CREDITS).default(0),
+  id: z
+    .string()
+    .regex(/^[a-z0-9][a-z0-9_-]{0,62}$/)
+    .optional()
+    .describe("Names the tenant's folder in the bucket. Generated unless given"),
+  unlimited: z.boolean().default(false).describe("Pays nothing and has no rate limit"),
+});
+
+export const CreditsRequestSchema = z.strictObject({
+  credits: z.int().min(1).max(MOST_CREDITS),
+  note: z.string().max(200).default("Top-up"),
+});
+
+export const SweepRequestSchema = z.strictObject({
+  restart: z.boolean().default(false).describe("Count all unfinished work as stalled, as after a crash"),
+  keepCheckpointsSeconds: z.int().min(0).optional().describe("Remove spent checkpoints of this age. Default: an hour"),
+});
+
+export const UploadRequestSchema = z.strictObject({
+  file: FileNameSchema,
+  size: z.int().min(0).optional().describe("Bytes. A file larger than `partSize` is uploaded in parts"),
+  partSize: z
+    .int()
+    .min(5 * 2 ** 20)
+    .default(64 * 2 ** 20),
+  expiresIn: z.int().min(1).max(604_800).default(3600).describe("Seconds for which the addresses work"),
+});
+
+export const CompleteUploadRequestSchema = z.strictObject({
+  parts: z.array(z.object({ partNumber: z.int().min(1), etag: z.string() })).describe("Each part's ETag header"),
+});
+
+export const ImportRequestSchema = z.strictObject({
+  bucket: z.string().regex(/^[A-Za-z0-9][\w.-]{0,254}$/),
+  prefix: z.string().max(1024).default(""),
+  endpoint: z.url().optional().describe("Amazon S3 unless given"),
+  region: z
+    .string()
+    .regex(/^[a-z0-9-]{1,40}$/)
+    .default("us-east-1"),
+  credentials: z
+    .strictObject({ accessKeyId: name, secretAccessKey: name, sessionToken: z.string().max(8192).optional() })
+    .optional()
+    .describe("Leave out for a public bucket. They are erased when the import succeeds"),
+});
+
+export const MatchRequestSchema = z.strictObject({
+  match: optionsSchema.shape.match
+    .unwrap()
+    .optional()
+    .describe("all, class or nearest:K. Default: the dataset's option, or else all"),
+  pairs: z
+    .array(
+      z.strictObject({
+        from: name,
+        to: name,
+        landmarks: z
+          .array(z.tuple([z.int().min(0), z.int().min(0)]))
+          .max(100)
+          .optional()
+          .describe("Vertices known to correspond, as [of from, of to]"),
+      }),
+    )
+    .max(1000)
+    .optional()
+    .describe("Pairs to match, alone or beside those of `match`"),
+});
+
+export const WebhookRequestSchema = z.strictObject({
+  url: z.url().max(2000),
+  events: z.array(WebhookEventSchema).min(1).default(WebhookEventSchema.options),
+});
+
+export const QuoteRequestSchema = z.strictObject({
+  size: z.int().min(0).optional().describe("Bytes of a file to upload"),
+  options: optionsSchema.optional(),
+  pairs: z.int().min(0).max(1e9).default(0).describe("Pairs to match"),
+  queries: z.int().min(0).max(1e9).default(0).describe("Metered requests to make"),
+});
+
+export type OptionsRequest = z.input<typeof optionsSchema>;
+export type TenantRequest = z.input<typeof TenantRequestSchema>;
+export type SweepRequest = z.input<typeof SweepRequestSchema>;
+export type UploadRequest = z.input<typeof UploadRequestSchema>;
+export type ImportRequest = z.input<typeof ImportRequestSchema>;
+export type MatchRequest = z.input<typeof MatchRequestSchema>;
+export type WebhookRequest = z.input<typeof WebhookRequestSchema>;
+export type QuoteRequest = z.input<typeof QuoteRequestSchema>;
+export type JobFilter = Omit<z.output<typeof JobQuerySchema>, "cursor" | "limit">;

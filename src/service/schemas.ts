@@ -1,0 +1,203 @@
+/** What the API returns. The routes, the OpenAPI document and the client all take their types from here. */
+import { z } from "zod";
+
+const time = z.iso.datetime();
+const credits = z.int();
+const record = z.record(z.string(), z.unknown());
+
+export const ProblemSchema = z
+  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string(), code: z.string() })
+  .meta({ id: "Problem", description: "An RFC 9457 problem document. `code` is stable." });
+
+export const JobStatusSchema = z.enum(["queued", "running", "succeeded", "failed", "canceled"]);
+export const JobKindSchema = z.enum(["shape", "archive", "match", "import"]);
+
+const ProgressSchema = z.object({
+  stage: z.string(),
+  fraction: z.number().describe("From 0 to 1, estimated"),
+  iteration: z.int().optional().describe("MM iterations done"),
+  energies: z.array(z.number()).optional().describe("The fit's energy at each iteration"),
+});
+
+export const JobSchema = z
+  .object({
+    id: z.string(),
+    kind: JobKindSchema,
+    status: JobStatusSchema,
+    dataset: z.string(),
+    file: z.string().nullable().describe("The uploaded file, for shape and archive jobs"),
+    shape: z.string().nullable().describe("The name of the shape that the job makes"),
+    parent: z.string().nullable().describe("The archive or import job that supplied the file"),
+    current: z.boolean().describe("False once a newer job has taken its place, or its shape was deleted"),
+    progress: ProgressSchema,
+    quote: credits.describe("The most that the job can cost"),
+    cost: credits.describe("What was charged"),
+    result: record.nullable(),
+    error: z.object({ code: z.string(), message: z.string() }).nullable(),
+    createdAt: time,
+    updatedAt: time,
+    finishedAt: time.nullable(),
+  })
+  .meta({ id: "Job" });
+
+export const DatasetSchema = z
+  .object({
+    name: z.string(),
+    options: record,
+    shapes: z.int(),
+    matches: z.int(),
+    unfinishedJobs: z.int(),
+    uploadPrefix: z.string().describe("An object written to the bucket under this prefix starts its job"),
+    createdAt: time,
+  })
+  .meta({ id: "Dataset" });
+
+export const ShapeSchema = z
+  .object({
+    name: z.string(),
+    file: z.string(),
+    job: z.string(),
+    status: JobStatusSchema,
+    error: JobSchema.shape.error,
+    files: z.array(z.string()).describe("Its output files. Empty until the job succeeds"),
+  })
+  .meta({ id: "Shape" });
+
+export const ShapeReportSchema = ShapeSchema.loose().meta({
+  id: "ShapeReport",
+  description: "The shape and, once its job has succeeded, every field of its report.json.",
+});
+
+export const MatchSchema = z
+  .object({ from: z.string(), to: z.string(), confidence: z.number(), warning: z.string().nullable() })
+  .meta({ id: "Match" });
+
+export const PointMapSchema = MatchSchema.extend({
+  map: z.array(z.int()).describe("For each vertex of `from`, the 0-based vertex of `to` that it lands on, or -1"),
+}).meta({ id: "PointMap" });
+
+export const DistanceMatrixSchema = z
+  .object({ names: z.array(z.string()), distances: z.array(z.array(z.number())) })
+  .meta({ id: "DistanceMatrix" });
+
+export const NeighborsSchema = z
+  .object({ neighbors: z.array(z.object({ name: z.string(), distance: z.number() })) })
+  .meta({ id: "Neighbors" });
+
+const fieldValue = z.number().nullable();
+export const FieldSchema = z
+  .object({
+    shape: z.array(z.int()).describe("[vertices] or [vertices, columns]"),
+    columns: z.array(z.string()).optional(),
+    values: z.union([z.array(fieldValue), z.array(z.array(fieldValue))]),
+  })
+  .meta({ id: "Field", description: "One row for each input vertex, with null where there is no finite answer." });
+
+export const LedgerEntrySchema = z
+  .object({
+    id: z.int(),
+    kind: z.enum(["grant", "reserve", "release", "charge", "refund"]),
+    amount: credits.describe("Added to the balance"),
+    reference: z.string().describe("The job or request"),
+    description: z.string(),
+    createdAt: time,
+  })
+  .meta({ id: "LedgerEntry" });
+
+const nextCursor = z.string().nullable().describe("Pass as `cursor` for the next page. Null on the last");
+
+export const UsageSchema = z
+  .object({
+    tenant: z.string(),
+    unlimited: z.boolean(),
+    balance: credits.describe("What can still be spent"),
+    reserved: credits.describe("Held for work in progress, and not part of the balance"),
+    spent: credits,
+    ledger: z.array(LedgerEntrySchema).describe("Newest first"),
+    nextCursor,
+  })
+  .meta({ id: "Usage" });
+
+export const QuoteSchema = z.object({ credits, balance: credits, prices: record }).meta({ id: "Quote" });
+
+export const TenantSchema = z
+  .object({ id: z.string(), name: z.string(), unlimited: z.boolean(), balance: credits, createdAt: time })
+  .meta({ id: "Tenant" });
+
+export const KeySchema = z
+  .object({ id: z.string(), prefix: z.string(), createdAt: time, revokedAt: time.nullable() })
+  .meta({ id: "Key" });
+
+const secretKey = z.string().describe("Shown only here");
+export const NewKeySchema = z.object({ id: z.string(), key: secretKey }).meta({ id: "NewKey" });
+export const NewTenantSchema = TenantSchema.extend({ key: secretKey, keyId: z.string() }).meta({ id: "NewTenant" });
+
+export const UploadSchema = z
+  .object({
+    id: z.string(),
+    file: z.string(),
+    method: z.literal("PUT"),
+    url: z.string().optional().describe("For a single upload: PUT the file here"),
+    partSize: z.int().optional().describe("For a multipart upload: bytes in every part but the last"),
+    parts: z.array(z.object({ partNumber: z.int(), url: z.string() })).optional(),
+    expiresAt: time,
+  })
+  .meta({ id: "Upload" });
+
+export const WebhookEventSchema = z.enum(["job.succeeded", "job.failed", "job.canceled"]);
+export const WebhookSchema = z
+  .object({ id: z.string(), url: z.string(), events: z.array(WebhookEventSchema), createdAt: time })
+  .meta({ id: "Webhook" });
+export const NewWebhookSchema = WebhookSchema.extend({ secret: secretKey }).meta({ id: "NewWebhook" });
+
+export const DeliverySchema = z
+  .object({
+    id: z.string(),
+    job: z.string(),
+    status: z.enum(["pending", "delivered", "failed"]),
+    attempts: z.int(),
+    lastError: z.string().nullable(),
+    createdAt: time,
+  })
+  .meta({ id: "Delivery" });
+
+export const SweepSchema = z
+  .object({ missedUploads: z.int(), restartedJobs: z.int(), resentWebhooks: z.int(), removedObjects: z.int() })
+  .meta({ id: "Sweep" });
+
+export function pageOf<Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: typeof nextCursor }> {
+  return z.object({ items: z.array(item), nextCursor });
+}
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+export type ProblemDocument = z.infer<typeof ProblemSchema>;
+export type JobStatus = z.infer<typeof JobStatusSchema>;
+export type JobKind = z.infer<typeof JobKindSchema>;
+export type JobProgress = z.infer<typeof ProgressSchema>;
+export type Job = z.infer<typeof JobSchema>;
+export type Dataset = z.infer<typeof DatasetSchema>;
+export type Shape = z.infer<typeof ShapeSchema>;
+export type ShapeReport = z.infer<typeof ShapeReportSchema>;
+export type Match = z.infer<typeof MatchSchema>;
+export type PointMap = z.infer<typeof PointMapSchema>;
+export type DistanceMatrix = z.infer<typeof DistanceMatrixSchema>;
+export type Neighbors = z.infer<typeof NeighborsSchema>;
+export type Field = z.infer<typeof FieldSchema>;
+export type LedgerEntry = z.infer<typeof LedgerEntrySchema>;
+export type Usage = z.infer<typeof UsageSchema>;
+export type Quote = z.infer<typeof QuoteSchema>;
+export type Tenant = z.infer<typeof TenantSchema>;
+export type Key = z.infer<typeof KeySchema>;
+export type NewKey = z.infer<typeof NewKeySchema>;
+export type NewTenant = z.infer<typeof NewTenantSchema>;
+export type Upload = z.infer<typeof UploadSchema>;
+export type Webhook = z.infer<typeof WebhookSchema>;
+export type NewWebhook = z.infer<typeof NewWebhookSchema>;
+export type Delivery = z.infer<typeof DeliverySchema>;
+export type Sweep = z.infer<typeof SweepSchema>;

@@ -1,0 +1,90 @@
+/** The client's HTTP layer: the key, problem documents, retries and paging. It runs wherever `fetch` does. */
+import type { Page, ProblemDocument } from "./schemas.ts";
+
+export interface ClientOptions {
+  /** Where the service is, with or without `/v1`. */
+  url: string;
+  key: string;
+}
+
+export interface Call {
+  query?: Record<string, unknown>;
+  json?: unknown;
+  bytes?: Blob;
+}
+
+/** The service's refusal of a request. */
+export class ApiError extends Error {
+  override readonly name = "ApiError";
+  readonly status: number;
+  /** Stable and kebab-case, such as `insufficient-credit`. */
+  readonly code: string;
+
+  constructor({ status, code, detail }: Pick<ProblemDocument, "status" | "code" | "detail">) {
+    super(detail);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+const MOST_ATTEMPTS = 5;
+const PAGE_SIZE = 1000;
+
+/** A template tag that escapes each value as one segment of a path. */
+export function path(parts: TemplateStringsArray, ...segments: string[]): string {
+  return String.raw(parts, ...segments.map(encodeURIComponent));
+}
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+export class Transport {
+  private readonly base: string;
+  private readonly key: string;
+
+  constructor({ url, key }: ClientOptions) {
+    this.base = `${url.replace(/(\/v1)?\/*$/, "")}/v1`;
+    this.key = key;
+  }
+
+  /** Repeats a request that met a rate limit or a server's fault. A POST keeps its idempotency key meanwhile. */
+  async send(method: string, route: string, { query = {}, json, bytes }: Call = {}): Promise<Response> {
+    const url = new URL(this.base + route);
+    for (const [name, value] of Object.entries(query)) if (value != null) url.searchParams.set(name, String(value));
+    const headers = new Headers({ authorization: `Bearer ${this.key}` });
+    if (json !== undefined) headers.set("content-type", "application/json");
+    if (method === "POST") headers.set("idempotency-key", crypto.getRandomValues(new Uint32Array(4)).join("-"));
+    for (let attempt = 1; ; attempt++) {
+      const response = await fetch(url, { method, headers, body: bytes ?? JSON.stringify(json) });
+      if (response.ok) return response;
+      const error = await errorOf(response);
+      const mayPass = [429, 500, 502, 503, 504].includes(response.status);
+      if (!mayPass || attempt === MOST_ATTEMPTS) throw error;
+      await pause(Number(response.headers.get("retry-after")) * 1000 || 50 * 2 ** attempt);
+    }
+  }
+
+  async json<Result>(method: string, route: string, call?: Call): Promise<Result> {
+    return (await this.send(method, route, call)).json() as Promise<Result>;
+  }
+
+  /** Follows the cursors to the end of a list. */
+  async list<Item>(route: string, query: Record<string, unknown> = {}): Promise<Item[]> {
+    const items: Item[] = [];
+    let cursor: string | null = null;
+    do {
+      const page: Page<Item> = await this.json("GET", route, { query: { ...query, cursor, limit: PAGE_SIZE } });
+      items.push(...page.items);
+      cursor = page.nextCursor;
+    } while (cursor !== null);
+    return items;
+  }
+}
+
+async function errorOf(response: Response): Promise<ApiError> {
+  const { status, url } = response;
+  const text = await response.text();
+  if (response.headers.get("content-type")?.includes("problem+json")) return new ApiError(JSON.parse(text));
+  return new ApiError({ status, code: "unexpected-response", detail: `${url} answered ${status}` });
+}
