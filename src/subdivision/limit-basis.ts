@@ -1,0 +1,134 @@
+import type { SparseMatrix } from "../linalg/sparse.ts";
+import { findTwins } from "../mesh/half-edges.ts";
+import type { QuadMesh } from "../mesh/types.ts";
+import { CornerRule, DERIVATIVE_ROWS, type DerivativeOrder } from "./corner-rule.ts";
+import { ringAround } from "./neighbourhood.ts";
+import { enterQuarter, rotateDerivatives } from "./quarters.ts";
+import { type Refinement, refineQuads } from "./refine.ts";
+
+/**
+ * The exact Catmull-Clark limit functions of a quad mesh (the paper's Φ), one for each vertex. They depend on
+ * connectivity alone.
+ *
+ * A face may have several extraordinary vertices, so each is handled as four quarters, numbered 4 * face + corner.
+ * On a quarter, a function is its `CornerRule` applied to a ring of once-refined coefficients.
+ */
+export class LimitBasis {
+  /** The number of functions. */
+  readonly size: number;
+  readonly faceCount: number;
+  readonly refinement: Refinement;
+  /** The distinct rules, and the index among them of each quarter's. */
+  readonly rules: CornerRule[] = [];
+  readonly ruleOf: Int32Array;
+  /** Quarter q's ring is `ring[ringStart[q]]` up to `ring[ringStart[q + 1]]`, in once-refined vertices. */
+  readonly ringStart: Int32Array;
+  readonly ring: Int32Array;
+  /** In the same form, the functions that are not zero on each face, ascending. */
+  readonly supportStart: Int32Array;
+  readonly support: Int32Array;
+  readonly largestSupport: number;
+  /** What `ringWeights` last computed: a row of the ring's size for each derivative. */
+  readonly onRing: Float64Array;
+  private readonly slotOf: Int32Array;
+  private readonly place = new Float64Array(2);
+
+  constructor({ positions, quads }: QuadMesh) {
+    this.size = positions.length / 3;
+    this.faceCount = quads.length / 4;
+    this.refinement = refineQuads(quads, this.size);
+    this.slotOf = new Int32Array(this.size);
+    this.ruleOf = new Int32Array(quads.length);
+    this.ringStart = new Int32Array(quads.length + 1);
+    this.ring = this.findRings();
+    this.supportStart = new Int32Array(this.faceCount + 1);
+    this.support = this.findSupports();
+    this.largestSupport = this.supportStart.reduce((most, end, i, all) => Math.max(most, end - (all[i - 1] ?? 0)), 0);
+    this.onRing = new Float64Array(6 * Math.max(...this.rules.map((rule) => rule.size)));
+  }
+
+  /** Fills `onRing` with the weights and their u and v derivatives at a place, and returns the quarter they are for. */
+  ringWeights(face: number, u: number, v: number, order: DerivativeOrder): number {
+    const { place } = this;
+    place[0] = u;
+    place[1] = v;
+    const corner = enterQuarter(place, 0);
+    const rule = this.rules[this.ruleOf[4 * face + corner]];
+    rule.weights(place[0], place[1], order, this.onRing);
+    rotateDerivatives(this.onRing, rule.size, order, corner, 2);
+    return 4 * face + corner;
+  }
+
+  /**
+   * Writes the values of the face's supporting functions to `out`, a row for each derivative, and returns the length of
+   * a row. At an extraordinary vertex itself only the tangent plane has a meaning, not the derivatives' sizes.
+   */
+  weights(face: number, u: number, v: number, order: DerivativeOrder, out: Float64Array): number {
+    return this.ringToSupport(this.ringWeights(face, u, v, order), this.onRing, DERIVATIVE_ROWS[order], out);
+  }
+
+  /** Rewrites `rows` rows of weights on a quarter's ring as weights on its face's support, whose size it returns. */
+  ringToSupport(quarter: number, onRing: Float64Array, rows: number, out: Float64Array): number {
+    const { rowStart, column, value } = this.refinement.matrix;
+    const { slotOf, ring, ringStart } = this;
+    const first = this.supportStart[quarter >> 2];
+    const count = this.supportStart[(quarter >> 2) + 1] - first;
+    const ringSize = ringStart[quarter + 1] - ringStart[quarter];
+    for (let slot = 0; slot < count; slot++) slotOf[this.support[first + slot]] = slot;
+    out.fill(0, 0, rows * count);
+    for (let i = 0; i < ringSize; i++) {
+      const vertex = ring[ringStart[quarter] + i];
+      for (let entry = rowStart[vertex]; entry < rowStart[vertex + 1]; entry++) {
+        const slot = slotOf[column[entry]];
+        for (let row = 0; row < rows; row++) out[row * count + slot] += value[entry] * onRing[row * ringSize + i];
+      }
+    }
+    return count;
+  }
+
+  private findRings(): Int32Array {
+    const { quads, matrix } = this.refinement;
+    const twins = findTwins(quads, 4, matrix.rows);
+    const known = new Map<number, number>();
+    const rings: number[] = [];
+    for (let quarter = 0; quarter < this.ruleOf.length; quarter++) {
+      const { vertices, faces, place } = ringAround(quads, twins, quarter);
+      const kind = faces * (faces + 1) + place;
+      this.ruleOf[quarter] = known.get(kind) ?? this.rules.push(cornerRule(faces, place, kind)) - 1;
+      known.set(kind, this.ruleOf[quarter]);
+      for (const vertex of vertices) rings.push(vertex);
+      this.ringStart[quarter + 1] = rings.length;
+    }
+    return new Int32Array(rings);
+  }
+
+  private findSupports(): Int32Array {
+    const { rowStart, column }: SparseMatrix = this.refinement.matrix;
+    const lastFace = new Int32Array(this.size).fill(-1);
+    const found: number[] = [];
+    for (let face = 0; face < this.faceCount; face++) {
+      for (let i = this.ringStart[4 * face]; i < this.ringStart[4 * face + 4]; i++) {
+        for (let entry = rowStart[this.ring[i]]; entry < rowStart[this.ring[i] + 1]; entry++) {
+          if (lastFace[column[entry]] !== face) found.push(column[entry]);
+          lastFace[column[entry]] = face;
+        }
+      }
+      this.supportStart[face + 1] = found.length;
+    }
+    const support = new Int32Array(found);
+    for (let face = 0; face < this.faceCount; face++) {
+      support.subarray(this.supportStart[face], this.supportStart[face + 1]).sort();
+    }
+    return support;
+  }
+}
+
+/** Rules of low valence recur in every mesh, so they are kept. */
+const COMMON_FACES = 10;
+const commonRules = new Map<number, CornerRule>();
+
+function cornerRule(faces: number, place: number, kind: number): CornerRule {
+  const rule = commonRules.get(kind) ?? new CornerRule(faces, place);
+  if (faces <= COMMON_FACES) commonRules.set(kind, rule);
+  return rule;
+}

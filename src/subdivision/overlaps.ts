@@ -1,0 +1,33 @@
+import type { SparseMatrix } from "../linalg/sparse.ts";
+import { groupByKey } from "../mesh/half-edges.ts";
+import type { LimitBasis } from "./limit-basis.ts";
+
+/** Which pairs of basis functions share a face: the sparsity of every matrix of sums or integrals over the surface. */
+export function overlapPattern({ size, faceCount, supportStart, support }: LimitBasis): Omit<SparseMatrix, "value"> {
+  const faceOf = new Int32Array(support.length);
+  for (let face = 0; face < faceCount; face++) faceOf.fill(face, supportStart[face], supportStart[face + 1]);
+  const { start, items } = groupByKey(support, size);
+  const rowStart = new Int32Array(size + 1);
+
+  // The pattern is symmetric, so visiting columns in turn fills each row in ascending order.
+  const sweep = (cursor: Int32Array, column?: Int32Array): void => {
+    const lastColumn = new Int32Array(size).fill(-1);
+    for (let vertex = 0; vertex < size; vertex++) {
+      for (let i = start[vertex]; i < start[vertex + 1]; i++) {
+        const face = faceOf[items[i]];
+        for (let slot = supportStart[face]; slot < supportStart[face + 1]; slot++) {
+          const row = support[slot];
+          if (lastColumn[row] === vertex) continue;
+          lastColumn[row] = vertex;
+          if (column) column[cursor[row]] = vertex;
+          cursor[row]++;
+        }
+      }
+    }
+  };
+  sweep(rowStart.subarray(1));
+  for (let row = 0; row < size; row++) rowStart[row + 1] += rowStart[row];
+  const column = new Int32Array(rowStart[size]);
+  sweep(rowStart.slice(), column);
+  return { rows: size, columns: size, rowStart, column };
+}
