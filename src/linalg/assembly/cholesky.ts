@@ -1,0 +1,182 @@
+/**
+ * Supernodal sparse factorisation and solves; `../cholesky-pattern.ts` describes the layout. A block is four
+ * interleaved vectors. A panel's diagonal holds the reciprocals of L's.
+ */
+import { addProductF64, dotF64 } from "./dense";
+import { addTimes, at, integer, real } from "./shared/f64";
+
+/** Factors one panel as L S L^T with S = diag(±1), and writes S L^T to `transposed`. Returns the count of -1, or -1. */
+function factorPanel(height: i32, width: i32, panel: usize, transposed: usize, signed: usize): i32 {
+  let negatives = 0;
+  for (let j = 0; j < width; j++) {
+    const pivotRow = at(panel, j * width);
+    for (let k = 0; k < j; k++) store<f64>(at(signed, k), real(transposed, k * height + j));
+    const pivot = real(pivotRow, j) - dotF64(j, pivotRow, signed);
+    if (!(abs(pivot) > 0)) return -1;
+    if (pivot < 0) negatives++;
+    const reciprocal = 1 / Math.sqrt(abs(pivot));
+    store<f64>(at(pivotRow, j), reciprocal);
+    for (let i = j + 1; i < height; i++) {
+      const row = at(panel, i * width);
+      const entry = (real(row, j) - dotF64(j, row, signed)) * reciprocal;
+      store<f64>(at(transposed, j * height + i), entry);
+      store<f64>(at(row, j), pivot < 0 ? -entry : entry);
+    }
+  }
+  return negatives;
+}
+
+/** Adds `update` (height x span) to the panel of a later supernode, whose rows include all of `rows`. */
+function scatterUpdate(
+  height: i32,
+  span: i32,
+  update: usize,
+  rows: usize,
+  targetRows: usize,
+  targetWidth: i32,
+  target: usize,
+): void {
+  const firstColumn = integer(targetRows, 0);
+  let place = 0;
+  for (let i = 0; i < height; i++) {
+    while (integer(targetRows, place) !== integer(rows, i)) place++;
+    const row = at(target, place * targetWidth - firstColumn);
+    for (let j = 0; j < span; j++) {
+      const entry = at(row, integer(rows, j));
+      store<f64>(entry, load<f64>(entry) + real(update, i * ((span + 3) & ~3) + j));
+    }
+  }
+}
+
+/**
+ * Factors the panels in place, right-looking. Returns the number of negative pivots, or -1 on a zero one.
+ * `transposed` and `update` each have room for the largest height times the largest width, plus four columns.
+ */
+export function factorSupernodes(
+  count: i32,
+  columnStart: usize,
+  rowStart: usize,
+  rows: usize,
+  valueStart: usize,
+  supernodeOf: usize,
+  values: usize,
+  transposed: usize,
+  update: usize,
+): i32 {
+  let negatives = 0;
+  for (let node = 0; node < count; node++) {
+    const width = integer(columnStart, node + 1) - integer(columnStart, node);
+    const height = integer(rowStart, node + 1) - integer(rowStart, node);
+    const ownRows = rows + (integer(rowStart, node) << 2);
+    const panel = at(values, integer(valueStart, node));
+    const found = factorPanel(height, width, panel, transposed, update);
+    if (found < 0) return -1;
+    negatives += found;
+    for (let from = width, to = width; from < height; from = to) {
+      const target = integer(supernodeOf, integer(ownRows, from));
+      const end = integer(columnStart, target + 1);
+      while (to < height && integer(ownRows, to) < end) to++;
+      const padded = (to - from + 3) & ~3;
+      const below = height - from;
+      const lower = at(panel, from * width);
+      memory.fill(update, 0, (below * padded) << 3);
+      addProductF64(below, padded, width, -1, lower, width, 1, at(transposed, from), height, update, padded);
+      const targetRows = rows + (integer(rowStart, target) << 2);
+      const targetPanel = at(values, integer(valueStart, target));
+      const targetWidth = end - integer(columnStart, target);
+      scatterUpdate(below, to - from, update, ownRows + (from << 2), targetRows, targetWidth, targetPanel);
+    }
+  }
+  return negatives;
+}
+
+/** block = L^-1 block. */
+export function forwardSupernodes(
+  count: i32,
+  columnStart: usize,
+  rowStart: usize,
+  rows: usize,
+  values: usize,
+  block: usize,
+): void {
+  let row = values;
+  for (let node = 0; node < count; node++) {
+    const width = integer(columnStart, node + 1) - integer(columnStart, node);
+    const known = at(block, 4 * integer(columnStart, node));
+    const first = integer(rowStart, node);
+    const height = integer(rowStart, node + 1) - first;
+    for (let i = 0; i < height; i++, row = at(row, width)) {
+      const target = at(block, 4 * integer(rows, first + i));
+      let low = v128.load(target);
+      let high = v128.load(target, 16);
+      const end = at(row, min(i, width));
+      for (let entry = row, source = known; entry < end; entry += 8, source += 32) {
+        const weight = v128.load64_splat(entry);
+        low = f64x2.sub(low, f64x2.mul(weight, v128.load(source)));
+        high = f64x2.sub(high, f64x2.mul(weight, v128.load(source, 16)));
+      }
+      if (i < width) {
+        low = f64x2.mul(low, v128.load64_splat(end));
+        high = f64x2.mul(high, v128.load64_splat(end));
+      }
+      v128.store(target, low);
+      v128.store(target, high, 16);
+    }
+  }
+}
+
+/** block = L^-T block. */
+export function backwardSupernodes(
+  count: i32,
+  columnStart: usize,
+  rowStart: usize,
+  rows: usize,
+  valueStart: usize,
+  values: usize,
+  block: usize,
+): void {
+  for (let node = count - 1; node >= 0; node--) {
+    const width = integer(columnStart, node + 1) - integer(columnStart, node);
+    const first = integer(rowStart, node);
+    const last = integer(rowStart, node + 1);
+    for (let j = width - 1; j >= 0; j--) {
+      const diagonal = at(values, integer(valueStart, node) + j * width + j);
+      const target = at(block, 4 * integer(rows, first + j));
+      let low = v128.load(target);
+      let high = v128.load(target, 16);
+      let entry = at(diagonal, (last - 1 - first - j) * width);
+      for (let i = last - 1; i > first + j; i--, entry -= width << 3) {
+        const weight = v128.load64_splat(entry);
+        const source = at(block, 4 * integer(rows, i));
+        low = f64x2.sub(low, f64x2.mul(weight, v128.load(source)));
+        high = f64x2.sub(high, f64x2.mul(weight, v128.load(source, 16)));
+      }
+      v128.store(target, f64x2.mul(low, v128.load64_splat(diagonal)));
+      v128.store(target, f64x2.mul(high, v128.load64_splat(diagonal)), 16);
+    }
+  }
+}
+
+/** product = A block, for A in compressed sparse rows. */
+export function multiplySparseBlock(
+  size: i32,
+  rowStart: usize,
+  column: usize,
+  value: usize,
+  block: usize,
+  product: usize,
+): void {
+  for (let row = 0; row < size; row++) {
+    let low = f64x2.splat(0);
+    let high = low;
+    const end = integer(rowStart, row + 1);
+    for (let entry = integer(rowStart, row); entry < end; entry++) {
+      const weight = v128.load64_splat(at(value, entry));
+      const source = at(block, 4 * integer(column, entry));
+      low = addTimes(low, weight, v128.load(source));
+      high = addTimes(high, weight, v128.load(source, 16));
+    }
+    v128.store(at(product, 4 * row), low);
+    v128.store(at(product, 4 * row), high, 16);
+  }
+}
