@@ -1,0 +1,37 @@
+const SCALAR_TYPES = ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"] as const;
+
+/** NumPy's names: signed, unsigned or floating, then the size in bytes. */
+export type ScalarType = (typeof SCALAR_TYPES)[number];
+
+export function scalarType(name: string): ScalarType | undefined {
+  return SCALAR_TYPES.find((type) => type === name);
+}
+
+export function scalarSize(type: ScalarType): number {
+  return type.charCodeAt(1) - 48;
+}
+
+export function readScalar(view: DataView, at: number, type: ScalarType, littleEndian: boolean): number {
+  switch (type) {
+    case "f4":
+      return view.getFloat32(at, littleEndian);
+    case "f8":
+      return view.getFloat64(at, littleEndian);
+    case "i4":
+      return view.getInt32(at, littleEndian);
+    case "u4":
+      return view.getUint32(at, littleEndian);
+    case "u1":
+      return view.getUint8(at);
+    case "i1":
+      return view.getInt8(at);
+    case "u2":
+      return view.getUint16(at, littleEndian);
+    case "i2":
+      return view.getInt16(at, littleEndian);
+    case "i8":
+      return Number(view.getBigInt64(at, littleEndian));
+    case "u8":
+      return Number(view.getBigUint64(at, littleEndian));
+  }
+}

@@ -1,0 +1,117 @@
+import { InputError } from "../../errors.ts";
+
+/** Bytes that can be read any number of times, from any offset, without holding them all. */
+export interface ByteSource {
+  /** Undefined where only reading to the end would tell, as inside gzip. */
+  size: number | undefined;
+  /** The bytes from `start` to the end. Blocks must not be written to. An abandoned iteration needs no closing. */
+  blocks(start: number): AsyncIterable<Uint8Array>;
+}
+
+const RANGE_BYTES = 2 * 2 ** 20;
+const CACHED_RANGES = 2;
+
+export function bytesSource(bytes: Uint8Array): ByteSource {
+  return {
+    size: bytes.length,
+    async *blocks(start: number): AsyncGenerator<Uint8Array> {
+      if (start < bytes.length) yield bytes.subarray(start);
+    },
+  };
+}
+
+/** A source over ranged reads of a file or a stored object. One of up to 4 MiB is fetched once, however often read. */
+export function rangedSource(size: number, read: (offset: number, length: number) => Promise<Uint8Array>): ByteSource {
+  const cache = new Map<number, Uint8Array>();
+  async function range(offset: number): Promise<Uint8Array> {
+    const length = Math.min(RANGE_BYTES, size - offset);
+    const bytes = cache.get(offset) ?? (await read(offset, length));
+    if (bytes.length !== length) throw new Error(`Asked for ${length} bytes at ${offset}, and got ${bytes.length}`);
+    cache.delete(offset);
+    cache.set(offset, bytes);
+    if (cache.size > CACHED_RANGES) cache.delete(cache.keys().next().value as number);
+    return bytes;
+  }
+  return {
+    size,
+    async *blocks(start: number): AsyncGenerator<Uint8Array> {
+      for (let offset = start; offset < size; offset += RANGE_BYTES - (offset % RANGE_BYTES)) {
+        const skipped = offset % RANGE_BYTES;
+        yield (await range(offset - skipped)).subarray(skipped);
+      }
+    },
+  };
+}
+
+/** Up to `length` bytes of a source, from `offset`. */
+export function sliceSource(source: ByteSource, offset: number, length: number): ByteSource {
+  return {
+    size: source.size === undefined ? undefined : Math.max(0, Math.min(length, source.size - offset)),
+    async *blocks(start: number): AsyncGenerator<Uint8Array> {
+      let left = length - start;
+      if (left <= 0) return;
+      for await (const block of source.blocks(offset + start)) {
+        yield block.subarray(0, left);
+        left -= block.length;
+        if (left <= 0) return;
+      }
+    },
+  };
+}
+
+/** A source over a decoder that can only start from the beginning. */
+export function decodedSource(size: number | undefined, decode: () => AsyncIterable<Uint8Array>): ByteSource {
+  return {
+    size,
+    async *blocks(start: number): AsyncGenerator<Uint8Array> {
+      let offset = 0;
+      for await (const block of decode()) {
+        if (offset + block.length > start) yield block.subarray(Math.max(0, start - offset));
+        offset += block.length;
+      }
+    },
+  };
+}
+
+/** A copy of `length` bytes from `offset`, or of fewer where the source ends. */
+export async function readBytes(source: ByteSource, offset: number, length: number): Promise<Uint8Array> {
+  const slice = sliceSource(source, offset, length);
+  const bytes = new Uint8Array(slice.size ?? length);
+  let filled = 0;
+  for await (const block of slice.blocks(0)) {
+    bytes.set(block, filled);
+    filled += block.length;
+  }
+  return bytes.subarray(0, filled);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** One character for each byte, for magic numbers and headers. */
+export function byteText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  let text = "";
+  for (let at = start; at < end; at += 4096) {
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, Math.min(end, at + 4096)));
+  }
+  return text;
+}
+
+/** The error for a file that stops early. `where` names the file, and `what` completes "the file ends ...". */
+export function truncatedError(where: string, what: string): InputError {
+  return new InputError(
+    "truncated-file",
+    `${where}: the file ends ${what}. It is truncated, or its header is wrong; copy or export it again.`,
+  );
+}
+
+export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let offset = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, offset);
+    offset += piece.length;
+  }
+  return bytes;
+}

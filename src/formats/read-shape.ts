@@ -1,0 +1,46 @@
+import { bytesSource } from "./bytes/source.ts";
+import { openShape } from "./open-shape.ts";
+import { ShapeBuilder, type ShapeSink } from "./shape-builder.ts";
+import { PointBatcher, ShapeCollector } from "./sinks.ts";
+import type { PointBatch, Shape, ShapeFile, ShapeSummary } from "./types.ts";
+
+async function pass(file: ShapeFile, sink?: ShapeSink): Promise<ShapeSummary> {
+  const { format, read } = await openShape(file);
+  const out = new ShapeBuilder(file.name, sink);
+  await read(out);
+  return out.finish(format);
+}
+
+/** Reads and checks a whole file, keeping only its counts and box. Throws `InputError` for any fault in it. */
+export function inspectShape(file: ShapeFile): Promise<ShapeSummary> {
+  return pass(file);
+}
+
+/** Reads an inspected file into arrays of exactly its size: 24 bytes a vertex, and 13 a triangle. */
+export async function collectShape(file: ShapeFile, summary: ShapeSummary): Promise<Shape> {
+  const collector = new ShapeCollector(summary);
+  await pass(file, collector);
+  return collector.finish(file.name);
+}
+
+/** Passes the vertices of an inspected file to `visit` in order, 32,768 at a time, waiting for each call. */
+export async function streamPoints(
+  file: ShapeFile,
+  summary: ShapeSummary,
+  visit: (batch: PointBatch) => void | Promise<void>,
+): Promise<void> {
+  const batcher = new PointBatcher(summary.hasNormals, visit);
+  await pass(file, batcher);
+  await batcher.finish();
+}
+
+/** Reads a mesh, cloud or surface in any supported format. For a .vert file, `companion` is its .tri. */
+export async function readShape(
+  name: string,
+  bytes: Uint8Array,
+  companion?: { name: string; bytes: Uint8Array },
+): Promise<Shape> {
+  const file: ShapeFile = { name, source: bytesSource(bytes) };
+  if (companion) file.companion = { name: companion.name, source: bytesSource(companion.bytes) };
+  return collectShape(file, await inspectShape(file));
+}
