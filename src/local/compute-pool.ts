@@ -1,0 +1,113 @@
+import { request as httpRequest, type IncomingMessage, type ServerResponse } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import type { MiniflareWorkerConfig } from "miniflare";
+import { meterProcess, type ProcessUsage } from "./process-meter.ts";
+import { LOOPBACK, Runtime } from "./runtime.ts";
+
+export interface ChunkUsage extends ProcessUsage {
+  /** The body of the request to the compute binding: the JSON of a `ChunkRequest`. */
+  request: string;
+}
+
+export interface PoolOptions {
+  size: number;
+  worker: MiniflareWorkerConfig;
+  entrypoint: string;
+  onLog(line: string): void;
+  onChunk?(usage: ChunkUsage): void;
+  freshProcesses?: boolean;
+}
+
+/** Requests from a Workflow carry this header. Those without it have a caller waiting, and go first. */
+const JOB_HEADER = "x-job-id";
+
+/** Spreads the compute binding over workerd processes, started as they are needed, with one chunk in each at a time. */
+export class ComputePool {
+  private readonly options: PoolOptions;
+  private readonly runtimes: (Runtime | undefined)[] = [];
+  private readonly busy: boolean[];
+  private readonly queries: ((slot: number) => void)[] = [];
+  private readonly steps: ((slot: number) => void)[] = [];
+  private stopped = false;
+
+  constructor(options: PoolOptions) {
+    this.options = options;
+    this.busy = new Array(options.size).fill(false);
+  }
+
+  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    try {
+      const body = await buffer(request);
+      const slot = await this.acquire(JOB_HEADER in request.headers ? this.steps : this.queries);
+      try {
+        if (!response.destroyed) await this.compute(slot, request, body, response);
+      } finally {
+        this.release(slot);
+      }
+    } catch (error) {
+      // The Workflow's step fails and is retried, by when Miniflare has restarted a crashed process.
+      if (response.headersSent) response.destroy();
+      else response.writeHead(503).end(`the compute process failed: ${error}`);
+    }
+  }
+
+  private runtimeOf(slot: number): Runtime {
+    const config = this.options.worker;
+    if (this.stopped) throw new Error("the host is stopping");
+    const dev = { unsafeDirectSockets: [{ host: LOOPBACK, entrypoint: this.options.entrypoint }] };
+    this.runtimes[slot] ??= new Runtime({ workers: [{ config, dev }] }, this.options.onLog);
+    return this.runtimes[slot];
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await Promise.allSettled(this.runtimes.map((_, slot) => this.retire(slot)));
+  }
+
+  private async compute(slot: number, request: IncomingMessage, body: Buffer, response: ServerResponse): Promise<void> {
+    const { entrypoint, onChunk, freshProcesses } = this.options;
+    const runtime = this.runtimeOf(slot);
+    const { port } = await runtime.miniflare.unsafeGetDirectURL(undefined, entrypoint);
+    const readMeter = onChunk && meterProcess(runtime.pid);
+    const reply = await forward(request, body, port);
+    await pipeline(reply, response.writeHead(reply.statusCode ?? 502, withoutConnection(reply)));
+    if (readMeter) onChunk({ request: body.toString(), ...readMeter() });
+    if (freshProcesses) await this.retire(slot);
+  }
+
+  private async retire(slot: number): Promise<void> {
+    const runtime = this.runtimes[slot];
+    this.runtimes[slot] = undefined;
+    await runtime?.miniflare.dispose();
+  }
+
+  /** Prefers the first idle process, whose code is hottest and which holds the last query's factorisation. */
+  private acquire(line: ((slot: number) => void)[]): Promise<number> {
+    const slot = this.busy.indexOf(false);
+    if (slot < 0) return new Promise((resolve) => line.push(resolve));
+    this.busy[slot] = true;
+    return Promise.resolve(slot);
+  }
+
+  private release(slot: number): void {
+    const next = this.queries.shift() ?? this.steps.shift();
+    if (next) next(slot);
+    else this.busy[slot] = false;
+  }
+}
+
+/** On a connection of its own, since workerd may close an idle one just as it is reused. */
+function forward(request: IncomingMessage, body: Buffer, port: string): Promise<IncomingMessage> {
+  const { method, url: path } = request;
+  return new Promise((resolve, reject) => {
+    httpRequest({ host: LOOPBACK, port, method, path, headers: withoutConnection(request), agent: false }, resolve)
+      .on("error", reject)
+      .end(body);
+  });
+}
+
+function withoutConnection({ headers }: IncomingMessage): IncomingMessage["headers"] {
+  const { connection: _connection, ...others } = headers;
+  return others;
+}

@@ -1,0 +1,37 @@
+/** The first Worker of the local host. It passes the public's requests on, and serves the host's own processes. */
+import { WorkerEntrypoint } from "cloudflare:workers";
+import { MIGRATE_PATH, type Migration, SECRET_HEADER } from "../private-protocol.ts";
+
+interface Env {
+  APP: Fetcher;
+  STORAGE: Fetcher;
+  DB: D1Database;
+  SECRET: string;
+}
+
+export default {
+  fetch: (request: Request, env: Env): Promise<Response> => env.APP.fetch(request, { redirect: "manual" }),
+};
+
+export class Private extends WorkerEntrypoint<Env> {
+  override async fetch(request: Request): Promise<Response> {
+    if (request.headers.get(SECRET_HEADER) !== this.env.SECRET) return new Response(null, { status: 403 });
+    if (new URL(request.url).pathname !== MIGRATE_PATH) return this.env.STORAGE.fetch(request);
+    await migrate(this.env.DB, await request.json());
+    return new Response(null, { status: 204 });
+  }
+}
+
+/** Keeps the same table as `wrangler d1 migrations apply`. A batch is one transaction. */
+async function migrate(database: D1Database, migrations: Migration[]): Promise<void> {
+  const [, { results }] = await database.batch<{ name: string }>([
+    database.prepare(`CREATE TABLE IF NOT EXISTS d1_migrations (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL)`),
+    database.prepare("SELECT name FROM d1_migrations"),
+  ]);
+  for (const { name, statements } of migrations) {
+    if (results.some((applied) => applied.name === name)) continue;
+    const record = database.prepare("INSERT INTO d1_migrations (name) VALUES (?)").bind(name);
+    await database.batch([...statements.map((sql) => database.prepare(sql)), record]);
+  }
+}
