@@ -8,7 +8,7 @@ export const BLOCK = 4;
 
 /** A supernodal sparse Cholesky factor L, in an arena. */
 export class SparseCholesky {
-  readonly pattern: CholeskyPattern;
+  private readonly pattern: CholeskyPattern;
   private readonly arena: Arena;
   private readonly count: number;
   private readonly values: Float64Array;

@@ -28,26 +28,45 @@ const MAX_CYCLES = 300;
 /** A larger basis than this restarts more often instead. */
 const BASIS_BYTES = 26e6;
 
-/** The Lanczos basis size with which `smallestEigenpairs` works. */
+/** The Lanczos basis size with which the solver works. */
 export function lanczosCapacity(size: number, count: number): number {
   const affordable = Math.max(BASIS_BYTES / (8 * size), 1.3 * count + 32);
   return BlockLanczos.capacity(size, Math.min(2 * count + 48, affordable));
 }
 
 /**
- * The `count` smallest eigenpairs (at most the size), by shift-invert block Lanczos. A count of the eigenvalues by
- * inertia shows that none was missed, whatever its multiplicity (Grimes, Lewis and Simon 1994), and every residual is
- * checked on the matrices themselves.
- *
- * @param shift Positive, and of the order of the smallest non-zero eigenvalue.
+ * Shift-invert block Lanczos. A count of the eigenvalues by inertia shows that none was missed, whatever its
+ * multiplicity (Grimes, Lewis and Simon 1994), and every residual is checked on the matrices themselves.
+ * One solver reuses its memory from problem to problem, so give it the largest first.
  */
-export function smallestEigenpairs(pencil: Pencil, count: number, shift: number): Eigenpairs {
-  const size = pencil.mass.rows;
-  const pattern = analyzePattern(pencil.mass);
+export class SparseEigensolver {
+  private arena?: Arena;
+  private bytes = 0;
+
+  /**
+   * @param count At most the size of the matrices.
+   * @param shift Positive, and of the order of the smallest non-zero eigenvalue.
+   */
+  smallest(pencil: Pencil, count: number, shift: number): Eigenpairs {
+    const { rows: size, value } = pencil.mass;
+    const pattern = analyzePattern(pencil.mass);
+    const bytes = SparseCholesky.bytes(pattern) + iterationBytes(size, value.length, count);
+    const arena = this.arena && bytes <= this.bytes ? this.arena : new Arena(bytes);
+    this.arena = arena;
+    this.bytes = Math.max(this.bytes, bytes);
+    return arena.scoped((): Eigenpairs => solve(arena, new InvertedPencil(arena, pencil, pattern, shift), count));
+  }
+}
+
+/** The solver's room apart from the factor, for matrices with that many entries. */
+export function iterationBytes(size: number, entries: number, count: number): number {
+  return BlockLanczos.bytes(size, count, lanczosCapacity(size, count)) + 20 * entries + (4 + 24 * BLOCK) * size;
+}
+
+function solve(arena: Arena, inverted: InvertedPencil, count: number): Eigenpairs {
+  const { order } = inverted;
+  const size = order.length;
   const capacity = lanczosCapacity(size, count);
-  const matrixBytes = 20 * pencil.mass.value.length + (4 + 24 * BLOCK) * size;
-  const arena = new Arena(SparseCholesky.bytes(pattern) + BlockLanczos.bytes(size, count, capacity) + matrixBytes);
-  const inverted = new InvertedPencil(arena, pencil, pattern, shift);
   const lanczos = new BlockLanczos(arena, size, count, capacity, (block: Float64Array): void => inverted.apply(block));
   const values = converge(lanczos, inverted, count, capacity === size);
 
@@ -58,7 +77,7 @@ export function smallestEigenpairs(pencil: Pencil, count: number, shift: number)
     lanczos.readBlock(first, block);
     inverted.recover(block, blockValues);
     for (let i = 0; i < size; i++) {
-      const row = pattern.order[i] * count + first;
+      const row = order[i] * count + first;
       for (let lane = 0; lane < blockValues.length; lane++) vectors[row + lane] = block[BLOCK * i + lane];
     }
   }
@@ -95,6 +114,7 @@ function lastGap(values: Float64Array, shift: number): { bound: number; found: n
 /** With K + shift M = L L^T, the operator L^-1 M L^-T is symmetric and has the eigenvalues 1 / (λ + shift). */
 class InvertedPencil {
   readonly shift: number;
+  readonly order: Int32Array;
   private readonly arena: Arena;
   private readonly pencil: Pencil;
   private readonly factor: SparseCholesky;
@@ -109,6 +129,7 @@ class InvertedPencil {
   constructor(arena: Arena, pencil: Pencil, pattern: CholeskyPattern, shift: number) {
     const { rows, rowStart, column, value } = pencil.mass;
     this.shift = shift;
+    this.order = pattern.order;
     this.arena = arena;
     this.pencil = pencil;
     this.factor = new SparseCholesky(arena, pattern);

@@ -1,11 +1,13 @@
 import { expect, test } from "vitest";
 import { multiply } from "../../src/linalg/sparse.ts";
-import { smallestEigenpairs } from "../../src/linalg/sparse-eigen.ts";
+import { SparseEigensolver } from "../../src/linalg/sparse-eigen.ts";
 import { distanceFromIdentity, graphPencil, torusGraph } from "./matrices.ts";
+
+const solver = new SparseEigensolver();
 
 function check(pencil, expected, shift) {
   const count = expected.length;
-  const { values, vectors } = smallestEigenpairs(pencil, count, shift);
+  const { values, vectors } = solver.smallest(pencil, count, shift);
   expect(values).toHaveLength(count);
   expect(Math.max(...values.map((value, k) => Math.abs(value - expected[k])))).toBeLessThan(1e-9);
   expect(distanceFromIdentity(vectors, multiply(pencil.mass, vectors, count), count)).toBeLessThan(1e-8);
