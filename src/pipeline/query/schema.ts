@@ -1,6 +1,15 @@
 import { z } from "zod";
 
-export const FIELDS = ["eigenfunctions", "wks", "hks", "curvature", "normals", "geodesic", "error"] as const;
+export const FIELDS = [
+  "eigenfunctions",
+  "wks",
+  "hks",
+  "curvature",
+  "normals",
+  "geodesic",
+  "error",
+  "positions",
+] as const;
 
 const vertex = z.int().min(0);
 
@@ -10,7 +19,8 @@ export const fieldQuerySchema = z.strictObject({
   from: z.array(vertex).min(1).max(1000).optional().describe("Source vertices of a geodesic distance"),
   vertices: z.array(vertex).min(1).max(10_000).optional().describe("Vertices to answer for; all unless given"),
   start: vertex.optional().describe("First vertex of a range to answer for"),
-  count: z.int().min(1).optional().describe("Most vertices in that range"),
+  count: z.int().min(1).optional().describe("Length of that range"),
+  step: z.int().min(1).optional().describe("Answer for one vertex in this many of that range"),
   columns: z
     .int()
     .min(1)

@@ -141,7 +141,7 @@ async function checkDigest(bytes: Uint8Array, digest: string): Promise<void> {
   if ((await digestBytes(bytes)) !== digest) throw new DamagedObjectError("a stored record fails its checksum");
 }
 
-function bytesOf(view: ArrayBufferView): Uint8Array {
+export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }
 
