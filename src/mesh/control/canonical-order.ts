@@ -1,0 +1,91 @@
+import { EditableMesh } from "../editable-mesh.ts";
+import { comparePoints } from "../geometry.ts";
+import { groupByKey } from "../half-edges.ts";
+import type { Frame } from "../measure.ts";
+import type { TriangleMesh } from "../types.ts";
+
+/** Coordinates in the unit frame are rounded to multiples of its inverse, which float32 holds exactly. */
+const GRID = 2 ** 24;
+/** Cells along each axis of the Z-order curve, as a power of two. */
+const CELL_BITS = 6;
+const SHORT_RUN = 32;
+
+/**
+ * A copy of the mesh in a unit frame, numbered by its geometry alone. What is computed from it depends neither on the
+ * input's position and scale nor on its order of vertices and faces, and neighbours lie close together in memory.
+ */
+export function canonicalMesh(mesh: TriangleMesh, frame: Frame, importance?: ArrayLike<number>): EditableMesh {
+  const count = mesh.positions.length / 3;
+  const positions = new Float32Array(3 * count);
+  const place = (slot: number, vertex: number): void => {
+    for (let axis = 0; axis < 3; axis++) {
+      const value = (mesh.positions[3 * vertex + axis] - frame.centre[axis]) / frame.size;
+      positions[3 * slot + axis] = Math.round(value * GRID) / GRID;
+    }
+  };
+  const ranks = new Int32Array(count);
+  for (let vertex = 0; vertex < count; vertex++) {
+    place(vertex, vertex);
+    ranks[vertex] = cellOf(positions, vertex);
+  }
+  const order = sortByCell(positions, ranks);
+  const weights = new Float32Array(count);
+  for (let rank = 0; rank < count; rank++) {
+    place(rank, order[rank]);
+    weights[rank] = importance ? importance[order[rank]] : 1;
+    ranks[order[rank]] = rank;
+  }
+  return new EditableMesh(positions, sortedTriangles(mesh.triangles, ranks, order), weights);
+}
+
+function cellOf(positions: Float32Array, vertex: number): number {
+  let code = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const cell = Math.floor((positions[3 * vertex + axis] + 0.5) * (2 ** CELL_BITS - 1));
+    for (let bit = 0; bit < CELL_BITS; bit++) code |= ((cell >> bit) & 1) << (3 * bit + axis);
+  }
+  return code;
+}
+
+function sortByCell(positions: Float32Array, cells: Int32Array): Int32Array {
+  const { start, items } = groupByKey(cells, 8 ** CELL_BITS);
+  const compare = (a: number, b: number): number => comparePoints(positions, a, b);
+  for (let cell = 0; cell + 1 < start.length; cell++) {
+    if (start[cell + 1] - start[cell] > SHORT_RUN) items.subarray(start[cell], start[cell + 1]).sort(compare);
+    for (let i = start[cell] + 1; i < start[cell + 1]; i++) {
+      const item = items[i];
+      let slot = i;
+      for (; slot > start[cell] && compare(items[slot - 1], item) > 0; slot--) items[slot] = items[slot - 1];
+      items[slot] = item;
+    }
+  }
+  return items;
+}
+
+/** The renumbered triangles, each starting at its least vertex, in order of their first and then their second. */
+function sortedTriangles(triangles: Int32Array, ranks: Int32Array, scratch: Int32Array): Int32Array {
+  const sorted = new Int32Array(triangles.length).fill(-1);
+  const leastOf = (h: number): number =>
+    Math.min(ranks[triangles[h]], ranks[triangles[h + 1]], ranks[triangles[h + 2]]);
+  const ends = scratch.fill(0);
+  for (let h = 0; h < triangles.length; h += 3) ends[leastOf(h)] += 3;
+  for (let vertex = 0, total = 0; vertex < ends.length; vertex++) {
+    total += ends[vertex];
+    ends[vertex] = total - ends[vertex];
+  }
+  for (let h = 0; h < triangles.length; h += 3) {
+    const least = leastOf(h);
+    const corner = ranks[triangles[h]] === least ? 0 : ranks[triangles[h + 1]] === least ? 1 : 2;
+    const second = ranks[triangles[h + ((corner + 1) % 3)]];
+    let slot = ends[least];
+    ends[least] += 3;
+    sorted[slot] = least;
+    for (; slot > 0 && sorted[slot - 3] === least && sorted[slot - 2] > second; slot -= 3) {
+      sorted[slot + 1] = sorted[slot - 2];
+      sorted[slot + 2] = sorted[slot - 1];
+    }
+    sorted[slot + 1] = second;
+    sorted[slot + 2] = ranks[triangles[h + ((corner + 2) % 3)]];
+  }
+  return sorted;
+}

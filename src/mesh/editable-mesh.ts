@@ -1,0 +1,280 @@
+import { linkEdgeRings, nextInTriangle, previousInTriangle } from "./edge-rings.ts";
+import { distanceBetween } from "./measure.ts";
+
+type Column = Float32Array | Int32Array | Uint8Array;
+
+/** The array itself if it is long enough, or else a copy with room to grow. */
+export function withRoom<T extends Column | Float64Array>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const larger = new (array.constructor as new (length: number) => T)(Math.ceil(1.25 * length));
+  larger.set(array);
+  return larger;
+}
+
+/**
+ * An oriented manifold of triangles under edge collapses, flips and splits. Removed triangles hold -1, and removed
+ * vertices have no outgoing half-edge. A split may replace the arrays with longer ones.
+ */
+export class EditableMesh {
+  /** 3n, in a frame of unit size. */
+  positions: Float32Array;
+  /** How much of the input each vertex stands for. */
+  weights: Float32Array;
+  triangles: Int32Array;
+  twins: Int32Array;
+  /** A half-edge that leaves each vertex. On the boundary it is the one without a twin, from which `turn` meets all. */
+  outgoing: Int32Array;
+  /** The number of edges at each vertex. */
+  valences: Int32Array;
+  onBoundary: Uint8Array;
+  /** The entries in use, removed ones included. */
+  vertexSlots: number;
+  halfEdgeSlots: number;
+  vertexCount = 0;
+  private marks: Int32Array;
+  private mark = 0;
+
+  /** Takes the arrays over. */
+  constructor(positions: Float32Array, triangles: Int32Array, weights?: Float32Array) {
+    const count = positions.length / 3;
+    const scratch = new Int32Array(2 * count);
+    this.positions = positions;
+    this.weights = weights ?? new Float32Array(count).fill(1);
+    this.triangles = triangles;
+    this.twins = new Int32Array(triangles.length);
+    this.outgoing = scratch.subarray(0, count);
+    this.valences = scratch.subarray(count);
+    this.onBoundary = new Uint8Array(count);
+    this.marks = new Int32Array(count);
+    this.vertexSlots = count;
+    this.halfEdgeSlots = triangles.length;
+    linkEdgeRings(triangles, this.twins, scratch);
+    this.indexVertices();
+  }
+
+  private indexVertices(): void {
+    const { triangles, twins, outgoing, valences, onBoundary } = this;
+    outgoing.fill(-1);
+    valences.fill(0);
+    onBoundary.fill(0);
+    this.vertexCount = 0;
+    for (let h = 0; h < this.halfEdgeSlots; h++) {
+      const vertex = triangles[h];
+      if (outgoing[vertex] < 0) this.vertexCount++;
+      if (outgoing[vertex] < 0 || twins[h] < 0) outgoing[vertex] = h;
+      if (twins[h] < 0) onBoundary[vertex] = 1;
+      valences[vertex] += twins[h] < 0 ? 2 : 1;
+    }
+  }
+
+  /** The vertex at which a half-edge ends. */
+  head(halfEdge: number): number {
+    return this.triangles[nextInTriangle(halfEdge)];
+  }
+
+  /** The third vertex of a half-edge's triangle. */
+  apex(halfEdge: number): number {
+    return this.triangles[previousInTriangle(halfEdge)];
+  }
+
+  length(halfEdge: number): number {
+    return distanceBetween(this.positions, this.triangles[halfEdge], this.positions, this.head(halfEdge));
+  }
+
+  /** The next half-edge anticlockwise out of the same vertex, or -1 after the last. */
+  turn(halfEdge: number): number {
+    const following = this.twins[previousInTriangle(halfEdge)];
+    return following === this.outgoing[this.triangles[halfEdge]] ? -1 : following;
+  }
+
+  areNeighbours(a: number, b: number): boolean {
+    if (this.valences[b] < this.valences[a]) return this.areNeighbours(b, a);
+    for (let h = this.outgoing[a]; h >= 0; h = this.turn(h)) if (this.head(h) === b || this.apex(h) === b) return true;
+    return false;
+  }
+
+  /** The link condition (Dey et al. 1999), for pieces larger than a tetrahedron: the collapse keeps the topology. */
+  canCollapse(halfEdge: number): boolean {
+    const a = this.triangles[halfEdge];
+    const b = this.head(halfEdge);
+    const isInterior = this.twins[halfEdge] >= 0;
+    if (isInterior && this.onBoundary[a] && this.onBoundary[b]) return false;
+    const { marks } = this;
+    const mark = ++this.mark;
+    marks[this.head(this.outgoing[a])] = mark;
+    for (let h = this.outgoing[a]; h >= 0; h = this.turn(h)) marks[this.apex(h)] = mark;
+    let shared = this.onBoundary[b] && marks[this.head(this.outgoing[b])] === mark ? 1 : 0;
+    for (let h = this.outgoing[b]; h >= 0; h = this.turn(h)) if (marks[this.apex(h)] === mark) shared++;
+    return shared === (isInterior ? 2 : 1);
+  }
+
+  /** Merges the half-edge's first vertex into its second, which moves to `target`. */
+  collapse(halfEdge: number, target: Float64Array): void {
+    const { triangles, twins, valences } = this;
+    const removed = triangles[halfEdge];
+    const kept = this.head(halfEdge);
+    const twin = twins[halfEdge];
+    const first = this.outgoing[removed];
+    let h = first;
+    do {
+      triangles[h] = kept;
+      h = twins[previousInTriangle(h)];
+    } while (h >= 0 && h !== first);
+    for (let axis = 0; axis < 3; axis++) this.positions[3 * kept + axis] = target[axis];
+    valences[kept] += valences[removed] - (twin < 0 ? 3 : 4);
+    this.weights[kept] += this.weights[removed];
+    this.onBoundary[kept] |= this.onBoundary[removed];
+    this.outgoing[removed] = -1;
+    this.vertexCount--;
+    const left = this.apex(halfEdge);
+    const right = twin < 0 ? -1 : this.apex(twin);
+    const leftSeam = this.squeeze(halfEdge);
+    if (twin >= 0) this.anchorEnd(right, this.squeeze(twin));
+    this.anchorEnd(left, leftSeam);
+    this.anchorEnd(kept, leftSeam);
+  }
+
+  /** Removes a triangle whose half-edge has no length, and returns a half-edge of the edge that its sides become. */
+  private squeeze(halfEdge: number): number {
+    const after = this.twins[nextInTriangle(halfEdge)];
+    const before = this.twins[previousInTriangle(halfEdge)];
+    this.valences[this.apex(halfEdge)]--;
+    this.glue(after, before);
+    const first = halfEdge - (halfEdge % 3);
+    this.setTriangle(first, -1, -1, -1);
+    return Math.max(after, before);
+  }
+
+  /** Swaps an interior edge for the other diagonal of its two triangles. It keeps its two half-edge numbers. */
+  flip(halfEdge: number): void {
+    const { twins, valences } = this;
+    const twin = twins[halfEdge];
+    const a = this.triangles[halfEdge];
+    const b = this.triangles[twin];
+    const c = this.apex(halfEdge);
+    const d = this.apex(twin);
+    const bc = twins[nextInTriangle(halfEdge)];
+    const ca = twins[previousInTriangle(halfEdge)];
+    const ad = twins[nextInTriangle(twin)];
+    const db = twins[previousInTriangle(twin)];
+    this.setTriangle(halfEdge, d, c, a);
+    this.setTriangle(twin, c, d, b);
+    this.glue(nextInTriangle(halfEdge), ca);
+    this.glue(previousInTriangle(halfEdge), ad);
+    this.glue(nextInTriangle(twin), db);
+    this.glue(previousInTriangle(twin), bc);
+    valences[a]--;
+    valences[b]--;
+    valences[c]++;
+    valences[d]++;
+    this.anchorEnd(a, previousInTriangle(halfEdge));
+    this.anchorEnd(b, previousInTriangle(twin));
+    this.anchorEnd(c, twin);
+    this.anchorEnd(d, halfEdge);
+  }
+
+  /** Puts a vertex at the middle of an edge, and returns it. */
+  split(halfEdge: number): number {
+    const a = this.triangles[halfEdge];
+    const b = this.head(halfEdge);
+    const twin = this.twins[halfEdge];
+    const middle = this.addVertex();
+    const { positions } = this;
+    for (let k = 0; k < 3; k++) positions[3 * middle + k] = (positions[3 * a + k] + positions[3 * b + k]) / 2;
+    this.weights[middle] = (this.weights[a] + this.weights[b]) / 2;
+    this.onBoundary[middle] = twin < 0 ? 1 : 0;
+    this.valences[middle] = twin < 0 ? 3 : 4;
+    const towardsB = this.splitTriangle(halfEdge, middle);
+    const towardsA = twin < 0 ? -1 : this.splitTriangle(twin, middle);
+    this.glue(towardsB, twin);
+    this.glue(halfEdge, towardsA);
+    for (const h of twin < 0 ? [towardsB] : [towardsB, towardsA]) {
+      this.anchorEnd(this.head(h), h);
+      this.anchorEnd(this.apex(h), previousInTriangle(h));
+    }
+    this.anchorEnd(middle, towardsB);
+    return middle;
+  }
+
+  /** Ends the half-edge at `middle`, and returns the half-edge that goes on from there in a new triangle. */
+  private splitTriangle(halfEdge: number, middle: number): number {
+    const added = this.halfEdgeSlots;
+    this.halfEdgeSlots += 3;
+    this.triangles = withRoom(this.triangles, this.halfEdgeSlots);
+    this.twins = withRoom(this.twins, this.halfEdgeSlots);
+    const following = nextInTriangle(halfEdge);
+    this.setTriangle(added, middle, this.head(halfEdge), this.apex(halfEdge));
+    this.triangles[following] = middle;
+    this.glue(added + 1, this.twins[following]);
+    this.glue(added + 2, following);
+    this.valences[this.apex(halfEdge)]++;
+    return added;
+  }
+
+  private addVertex(): number {
+    const count = ++this.vertexSlots;
+    this.vertexCount++;
+    this.positions = withRoom(this.positions, 3 * count);
+    this.weights = withRoom(this.weights, count);
+    this.outgoing = withRoom(this.outgoing, count);
+    this.valences = withRoom(this.valences, count);
+    this.onBoundary = withRoom(this.onBoundary, count);
+    this.marks = withRoom(this.marks, count);
+    return count - 1;
+  }
+
+  private setTriangle(halfEdge: number, a: number, b: number, c: number): void {
+    this.triangles[halfEdge] = a;
+    this.triangles[nextInTriangle(halfEdge)] = b;
+    this.triangles[previousInTriangle(halfEdge)] = c;
+  }
+
+  private glue(first: number, second: number): void {
+    if (first >= 0) this.twins[first] = second;
+    if (second >= 0) this.twins[second] = first;
+  }
+
+  /** Restores `outgoing` for a vertex at either end of a half-edge. */
+  private anchorEnd(vertex: number, halfEdge: number): void {
+    let h = this.triangles[halfEdge] === vertex ? halfEdge : nextInTriangle(halfEdge);
+    if (this.onBoundary[vertex]) while (this.twins[h] >= 0) h = nextInTriangle(this.twins[h]);
+    this.outgoing[vertex] = h;
+  }
+
+  /** A mesh of the same vertices and triangles in the same order, without the gaps that collapses have left. */
+  compactCopy(): EditableMesh {
+    const triangles = this.triangles.subarray(0, this.halfEdgeSlots).filter((vertex: number): boolean => vertex >= 0);
+    const positions = new Float32Array(3 * this.vertexCount);
+    const renamed = new Int32Array(this.vertexSlots);
+    for (let vertex = 0, count = 0; vertex < this.vertexSlots; vertex++) {
+      if (this.outgoing[vertex] < 0) continue;
+      positions.set(this.positions.subarray(3 * vertex, 3 * vertex + 3), 3 * count);
+      renamed[vertex] = count++;
+    }
+    return new EditableMesh(
+      positions,
+      triangles.map((vertex: number): number => renamed[vertex]),
+    );
+  }
+
+  /** Closes the gaps that collapses have left, in place, and keeps the order. */
+  compact(): void {
+    const { positions, triangles, twins, outgoing: renamed } = this;
+    let vertices = 0;
+    for (let vertex = 0; vertex < this.vertexSlots; vertex++) {
+      if (renamed[vertex] < 0) continue;
+      for (let axis = 0; axis < 3; axis++) positions[3 * vertices + axis] = positions[3 * vertex + axis];
+      this.weights[vertices] = this.weights[vertex];
+      renamed[vertex] = vertices++;
+    }
+    let halfEdges = 0;
+    for (let h = 0; h < this.halfEdgeSlots; h++) {
+      if (triangles[h] < 0) continue;
+      triangles[halfEdges] = renamed[triangles[h]];
+      this.glue(halfEdges++, twins[h]);
+    }
+    this.vertexSlots = vertices;
+    this.halfEdgeSlots = halfEdges;
+    this.indexVertices();
+  }
+}

@@ -1,0 +1,135 @@
+import { InputError } from "../errors.ts";
+import { buildCap } from "./repair/build-cap.ts";
+import { dropSpecks } from "./repair/drop-specks.ts";
+import { findHoles, type HolePolicy } from "./repair/find-holes.ts";
+import { MeshUnderRepair } from "./repair/mesh-under-repair.ts";
+import { numberVertices } from "./repair/number-vertices.ts";
+import { orientPieces } from "./repair/orient.ts";
+import { linkDistinctFaces, removeFlatFaces } from "./repair/remove-faces.ts";
+import type { Repair } from "./repair/repair-log.ts";
+import { separateSheets } from "./repair/separate-sheets.ts";
+import { stitchCracks } from "./repair/stitch.ts";
+import { weldOpenEdges } from "./repair/weld.ts";
+import type { TriangleMesh } from "./types.ts";
+
+export type { HolePolicy, Repair };
+
+/** Distances as shares of the root of the area: of points that differ by rounding, and across the widest seam. */
+const SAME_PLACE = 1e-11;
+const SEAM_WIDTH = 2e-5;
+
+export interface RepairOptions {
+  /** Defaults to `auto`. */
+  holes?: HolePolicy;
+}
+
+export interface RepairedMesh {
+  /** An outward-facing manifold in which every vertex is used. A clean input comes back unchanged. */
+  mesh: TriangleMesh;
+  /** For each input vertex, its vertex in `mesh`, or -1 if it was unused or dropped. */
+  vertexMap: Int32Array;
+  /** The vertices and triangles from these on were made up to cap holes. */
+  firstCapVertex: number;
+  firstCapTriangle: number;
+  /** The number of connected pieces, and of the boundary loops that were left open. */
+  pieces: number;
+  boundaries: number;
+  repairs: Repair[];
+}
+
+/** Makes an oriented manifold of any list of triangles. The input is not changed. */
+export function repairMesh(input: TriangleMesh, { holes = "auto" }: RepairOptions = {}): RepairedMesh {
+  checkInput(input);
+  const mesh = new MeshUnderRepair(input);
+  closeSeams(mesh);
+  const finFaces = separateSheets(mesh);
+  const found = orientPieces(mesh);
+  if (found.length === 0) {
+    throw new InputError("no-surface", "No face of the mesh has any area. Check the export, or save only its points.");
+  }
+  const pieces = dropSpecks(mesh, found, finFaces);
+  for (const piece of pieces) {
+    mesh.log.add("non-orientable", piece.cutEdges);
+    mesh.log.add("mixed-winding", piece.reversedFaces);
+    mesh.log.add("inside-out", piece.wasInsideOut ? 1 : 0);
+  }
+  const { capped, boundaries } = findHoles(mesh, pieces, holes);
+  mesh.log.add("capped-holes", capped.length);
+  const { sources, vertexMap } = numberVertices(mesh);
+  const rims = capped.map((loop: number[]): number[] => loop.map((h: number): number => mesh.triangles[h]).reverse());
+  closeGaps(mesh);
+  const firstCapTriangle = mesh.size / 3;
+  const positions = addCaps(mesh, sources, rims);
+  return {
+    mesh: { positions, triangles: mesh.triangles.subarray(0, mesh.size) },
+    vertexMap,
+    firstCapVertex: sources.length,
+    firstCapTriangle,
+    pieces: pieces.length,
+    boundaries,
+    repairs: mesh.log.list(),
+  };
+}
+
+function checkInput({ positions, triangles }: TriangleMesh): void {
+  const count = positions.length / 3;
+  if (positions.length % 3 !== 0 || triangles.length % 3 !== 0) {
+    throw new InputError("malformed-mesh", "A mesh needs three coordinates a vertex and three indices a triangle.");
+  }
+  for (let h = 0; h < triangles.length; h++) {
+    const vertex = triangles[h];
+    if (vertex < 0 || vertex >= count) {
+      const cause = `Triangle ${Math.floor(h / 3)} uses vertex ${vertex}, but the vertices run from 0 to ${count - 1}.`;
+      throw new InputError("index-out-of-range", cause);
+    }
+    if (!Number.isFinite(positions[3 * vertex] + positions[3 * vertex + 1] + positions[3 * vertex + 2])) {
+      throw new InputError("non-finite-coordinate", `Vertex ${vertex} has a coordinate that is not a finite number.`);
+    }
+  }
+}
+
+/** Removes flat and repeated faces, joins the rest where their open edges meet, and links the edges. */
+function closeSeams(mesh: MeshUnderRepair): void {
+  const size = Math.sqrt(removeFlatFaces(mesh));
+  linkDistinctFaces(mesh);
+  // Welding exactly first closes a soup without harm to its finest triangles, which may be narrower than a seam.
+  for (const [tolerance, partners] of [
+    [SAME_PLACE, "any"],
+    [SEAM_WIDTH, "open"],
+  ] as const) {
+    if (!weldOpenEdges(mesh, tolerance * size, partners)) continue;
+    removeFlatFaces(mesh);
+    linkDistinctFaces(mesh);
+  }
+  if (stitchCracks(mesh, SEAM_WIDTH * size)) linkDistinctFaces(mesh);
+}
+
+/** Moves the remaining triangles to the front. */
+function closeGaps(mesh: MeshUnderRepair): void {
+  const { triangles } = mesh;
+  let size = 0;
+  for (let h = 0; h < mesh.size; h++) if (triangles[h] >= 0) triangles[size++] = triangles[h];
+  mesh.size = size;
+}
+
+/** Adds a cap's triangles for each rim, and returns the positions of all vertices. */
+function addCaps(mesh: MeshUnderRepair, sources: Int32Array, rims: number[][]): Float64Array {
+  const gather = (vertices: ArrayLike<number>, target: Float64Array): Float64Array => {
+    for (let i = 0; i < vertices.length; i++) {
+      for (let axis = 0; axis < 3; axis++) target[3 * i + axis] = mesh.positions[3 * vertices[i] + axis];
+    }
+    return target;
+  };
+  const added: number[] = [];
+  for (const rim of rims) {
+    const rimSources = rim.map((vertex: number): number => sources[vertex]);
+    const cap = buildCap(gather(rimSources, new Float64Array(3 * rim.length)));
+    const offset = sources.length + added.length / 3 - rim.length;
+    const numberOf = (h: number): number => rim[cap.triangles[h]] ?? offset + cap.triangles[h];
+    for (let h = 0; h < cap.triangles.length; h += 3) mesh.addTriangle(numberOf(h), numberOf(h + 1), numberOf(h + 2));
+    for (const value of cap.positions.subarray(3 * rim.length)) added.push(value);
+  }
+  const positions = gather(sources, new Float64Array(3 * sources.length + added.length));
+  positions.set(added, 3 * sources.length);
+  return positions;
+}

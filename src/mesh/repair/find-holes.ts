@@ -1,0 +1,75 @@
+import { nextInTriangle } from "../edge-rings.ts";
+import { comparePoints } from "../geometry.ts";
+import { distanceBetween, triangleNormal } from "../measure.ts";
+import type { MeshUnderRepair } from "./mesh-under-repair.ts";
+import type { Piece } from "./orient.ts";
+
+/** `auto` caps small holes and keeps the others as boundaries. */
+export type HolePolicy = "auto" | "fill" | "keep";
+
+/** A small hole's rim is shorter than this times the root of its piece's area. A round one spans 2% of that area. */
+const SMALL_RIM = 0.5;
+/** A loop that spans more than this share of its piece's area is the outline of a flat sheet, not a hole. */
+const OUTLINE_SHARE = 0.9;
+
+export interface Holes {
+  /** The boundary loops to be capped, each as its half-edges in order. */
+  capped: number[][];
+  /** The number of other loops. */
+  boundaries: number;
+}
+
+export function findHoles(mesh: MeshUnderRepair, pieces: Piece[], policy: HolePolicy): Holes {
+  const holes: Holes = { capped: [], boundaries: 0 };
+  for (const piece of pieces) {
+    for (const loop of piece.isOpen ? boundaryLoops(mesh, piece) : []) {
+      const { length, span } = measureLoop(mesh, loop);
+      const isHole = policy === "auto" ? length < SMALL_RIM * Math.sqrt(piece.area) : span < OUTLINE_SHARE * piece.area;
+      if (isHole && policy !== "keep") holes.capped.push(startAtLeast(mesh, loop));
+      else holes.boundaries++;
+    }
+  }
+  return holes;
+}
+
+/** Starts the loop at its lexicographically least point, so that its cap does not depend on the order of the input. */
+function startAtLeast({ positions, triangles }: MeshUnderRepair, loop: number[]): number[] {
+  let least = 0;
+  for (let i = 1; i < loop.length; i++) {
+    if (comparePoints(positions, triangles[loop[i]], triangles[loop[least]]) < 0) least = i;
+  }
+  return loop.slice(least).concat(loop.slice(0, least));
+}
+
+function boundaryLoops({ links }: MeshUnderRepair, { faces }: Piece): number[][] {
+  const loops: number[][] = [];
+  const seen = new Set<number>();
+  for (let i = 0; i < faces.length; i++) {
+    for (let start = 3 * faces[i]; start < 3 * faces[i] + 3; start++) {
+      if (links[start] >= 0 || seen.has(start)) continue;
+      const loop: number[] = [];
+      for (let h = start; !seen.has(h); ) {
+        seen.add(h);
+        loop.push(h);
+        h = nextInTriangle(h);
+        while (links[h] >= 0) h = nextInTriangle(links[h]);
+      }
+      loops.push(loop);
+    }
+  }
+  return loops;
+}
+
+/** The span is the loop's area as seen from the direction in which that is greatest. */
+function measureLoop(mesh: MeshUnderRepair, loop: number[]): { length: number; span: number } {
+  const { positions, triangles } = mesh;
+  const normal = new Float64Array(3);
+  const areaVector = new Float64Array(3);
+  let length = 0;
+  for (const h of loop) {
+    length += distanceBetween(positions, triangles[h], positions, mesh.head(h));
+    const area = triangleNormal(positions, triangles[loop[0]], triangles[h], mesh.head(h), normal);
+    for (let axis = 0; axis < 3; axis++) areaVector[axis] += area * normal[axis];
+  }
+  return { length, span: Math.hypot(...areaVector) };
+}

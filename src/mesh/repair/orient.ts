@@ -1,0 +1,110 @@
+import { triangleOf } from "../edge-rings.ts";
+import { triangleNormal } from "../measure.ts";
+import type { MeshUnderRepair } from "./mesh-under-repair.ts";
+
+/** An open piece has an outside if its volume is this share of its area^1.5. A hemisphere's is 0.03. */
+const LEAST_BULGE = 0.005;
+
+/** A connected, consistently wound part of the surface. */
+export interface Piece {
+  faces: Int32Array;
+  area: number;
+  isOpen: boolean;
+  /** What was done to it, to be reported if it is kept. */
+  reversedFaces: number;
+  cutEdges: number;
+  wasInsideOut: boolean;
+}
+
+/** Finds the pieces and winds each consistently: outwards if it encloses anything, and else as most of its faces are. */
+export function orientPieces(mesh: MeshUnderRepair): Piece[] {
+  const queue = new Int32Array(mesh.size / 3);
+  const reached = new Uint8Array(queue.length);
+  const pieces: Piece[] = [];
+  for (let seed = 0, used = 0; seed < queue.length; seed++) {
+    if (reached[seed] || mesh.triangles[3 * seed] < 0) continue;
+    const piece = spreadWinding(mesh, seed, queue.subarray(used), reached);
+    used += piece.faces.length;
+    turnOutwards(mesh, piece);
+    pieces.push(piece);
+  }
+  return pieces;
+}
+
+function spreadWinding(mesh: MeshUnderRepair, seed: number, queue: Int32Array, reached: Uint8Array): Piece {
+  const { links, triangles } = mesh;
+  const piece = { faces: queue, area: 0, isOpen: false, reversedFaces: 0, cutEdges: 0, wasInsideOut: false };
+  let count = 1;
+  queue[0] = seed;
+  reached[seed] = 1;
+  for (let i = 0; i < count; i++) {
+    for (let h = 3 * queue[i]; h < 3 * queue[i] + 3; h++) {
+      const neighbour = triangleOf(links[h]);
+      if (links[h] >= 0 && triangles[links[h]] === triangles[h]) {
+        if (reached[neighbour]) {
+          mesh.cut(h);
+          piece.cutEdges++;
+        } else {
+          reverseFace(mesh, neighbour);
+          piece.reversedFaces++;
+        }
+      }
+      if (links[h] < 0) piece.isOpen = true;
+      else if (!reached[neighbour]) {
+        reached[neighbour] = 1;
+        queue[count++] = neighbour;
+      }
+    }
+  }
+  piece.faces = queue.subarray(0, count);
+  return piece;
+}
+
+function reverseFace({ links, triangles }: MeshUnderRepair, face: number): void {
+  const h = 3 * face;
+  const second = triangles[h + 1];
+  triangles[h + 1] = triangles[h + 2];
+  triangles[h + 2] = second;
+  const firstTwin = links[h];
+  links[h] = links[h + 2];
+  links[h + 2] = firstTwin;
+  if (links[h] >= 0) links[links[h]] = h;
+  if (firstTwin >= 0) links[firstTwin] = h + 2;
+}
+
+function turnOutwards(mesh: MeshUnderRepair, piece: Piece): void {
+  const { area, volume } = measurePiece(mesh, piece.faces);
+  const followsMinority = 2 * piece.reversedFaces > piece.faces.length;
+  const hasOutside = Math.abs(volume) > (piece.isOpen ? LEAST_BULGE : 1e-12) * area ** 1.5;
+  const mustTurn = hasOutside ? volume < 0 : followsMinority;
+  if (mustTurn) for (const face of piece.faces) reverseFace(mesh, face);
+  piece.area = area;
+  piece.wasInsideOut = mustTurn !== followsMinority;
+  piece.reversedFaces = Math.min(piece.reversedFaces, piece.faces.length - piece.reversedFaces);
+}
+
+/** The volume is the signed one of the cone from the piece's centroid. */
+function measurePiece({ positions, triangles }: MeshUnderRepair, faces: Int32Array): { area: number; volume: number } {
+  const origin = 3 * triangles[3 * faces[0]];
+  const normal = new Float64Array(3);
+  const areaVector = new Float64Array(3);
+  const moment = new Float64Array(3);
+  let area = 0;
+  let flux = 0;
+  for (let i = 0; i < faces.length; i++) {
+    const a = triangles[3 * faces[i]];
+    const b = triangles[3 * faces[i] + 1];
+    const c = triangles[3 * faces[i] + 2];
+    const faceArea = triangleNormal(positions, a, b, c, normal);
+    area += faceArea;
+    for (let axis = 0; axis < 3; axis++) {
+      const centre = (positions[3 * a + axis] + positions[3 * b + axis] + positions[3 * c + axis]) / 3;
+      const offset = faceArea * (centre - positions[origin + axis]);
+      areaVector[axis] += faceArea * normal[axis];
+      moment[axis] += offset;
+      flux += offset * normal[axis];
+    }
+  }
+  for (let axis = 0; axis < 3; axis++) flux -= (areaVector[axis] * moment[axis]) / area;
+  return { area, volume: flux / 3 };
+}

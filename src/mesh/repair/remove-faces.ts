@@ -1,0 +1,54 @@
+import { distanceBetween, triangleNormal } from "../measure.ts";
+import type { MeshUnderRepair } from "./mesh-under-repair.ts";
+
+/** A face has no area if it is thinner than this share of its length. */
+const THINNEST = 1e-10;
+
+/** Removes the faces without area, and returns the area of the others. */
+export function removeFlatFaces(mesh: MeshUnderRepair): number {
+  const { positions, triangles } = mesh;
+  const normal = new Float64Array(3);
+  let total = 0;
+  for (let h = 0; h < mesh.size; h += 3) {
+    const a = triangles[h];
+    if (a < 0) continue;
+    const b = triangles[h + 1];
+    const c = triangles[h + 2];
+    const area = triangleNormal(positions, a, b, c, normal);
+    const length = distanceBetween(positions, a, positions, b) + distanceBetween(positions, a, positions, c);
+    total += area;
+    if (area > THINNEST * length * length) continue;
+    mesh.removeTriangle(h);
+    mesh.log.add("zero-area-faces");
+  }
+  return total;
+}
+
+/** Links the edges, keeping only the first of the faces that have the same three vertices in any order. */
+export function linkDistinctFaces(mesh: MeshUnderRepair): void {
+  mesh.relink();
+  const { links, triangles } = mesh;
+  const repeats = new Set<number>();
+  const visited = new Uint8Array(mesh.size / 3);
+  const firstWithApex = new Map<number, number>();
+  for (let h = 0; h < mesh.size; h += 3) {
+    const twin = links[h];
+    if (twin < 0 || visited[h / 3] || (links[twin] === h && mesh.apex(twin) !== triangles[h + 2])) continue;
+    firstWithApex.clear();
+    let other = h;
+    do {
+      const first = firstWithApex.get(mesh.apex(other));
+      if (first !== undefined) repeats.add(Math.max(first, other));
+      firstWithApex.set(mesh.apex(other), Math.min(first ?? other, other));
+      visited[(other / 3) | 0] = 1;
+      other = links[other];
+    } while (other !== h);
+  }
+  let count = 0;
+  for (const h of repeats) {
+    if (triangles[h] >= 0) count++;
+    mesh.removeTriangle(h);
+  }
+  mesh.log.add("duplicate-faces", count);
+  if (count > 0) mesh.relink();
+}

@@ -1,0 +1,88 @@
+import { distanceBetween, triangleNormal } from "../measure.ts";
+import type { MeshUnderRepair } from "./mesh-under-repair.ts";
+
+/** A vertex with more open edges than this is no part of a crack, and is not searched. */
+const MOST_OPEN_EDGES = 32;
+
+const normal = new Float64Array(3);
+
+/**
+ * Closes cracks whose two sides have different vertices, and says whether there were any. Where two open edges leave
+ * a vertex in the same direction, the longer is split at the end of the shorter, and the search goes on from there.
+ */
+export function stitchCracks(mesh: MeshUnderRepair, tolerance: number): boolean {
+  const openAt = new OpenEdges(mesh);
+  const sizeBefore = mesh.size;
+  const pending = openAt.vertices();
+  for (let vertex = pending.pop(); vertex !== undefined; vertex = pending.pop()) {
+    const overlap = findOverlap(mesh, vertex, openAt.at(vertex), tolerance);
+    if (!overlap) continue;
+    const [long, short] = overlap;
+    const middle = mesh.farEnd(short, vertex);
+    const side = mesh.otherSide(long, vertex);
+    const isSideOpen = openAt.at(vertex).includes(side);
+    for (const h of isSideOpen ? [long, short, side] : [long, short]) openAt.remove(h);
+    // The triangle's corner at the vertex moves along the long edge, and a new triangle fills the place it leaves.
+    const apex = mesh.apex(long);
+    const isForward = mesh.triangles[long] === vertex;
+    mesh.triangles[isForward ? long : side] = middle;
+    const added = isForward ? mesh.addTriangle(apex, vertex, middle) : mesh.addTriangle(vertex, apex, middle);
+    openAt.add(long);
+    if (isSideOpen) openAt.add(added);
+    pending.push(vertex, middle);
+    mesh.log.add("t-junctions");
+  }
+  return mesh.size > sizeBefore;
+}
+
+/** Two of the vertex's open half-edges, of which the second ends on the first. */
+function findOverlap(mesh: MeshUnderRepair, vertex: number, open: number[], tolerance: number): number[] | undefined {
+  if (open.length > MOST_OPEN_EDGES) return undefined;
+  const { positions } = mesh;
+  for (const long of open) {
+    const end = mesh.farEnd(long, vertex);
+    const length = distanceBetween(positions, vertex, positions, end);
+    for (const short of open) {
+      const middle = mesh.farEnd(short, vertex);
+      const isBetween =
+        distanceBetween(positions, middle, positions, vertex) < length &&
+        distanceBetween(positions, middle, positions, end) < length;
+      if (!isBetween || middle === mesh.apex(long)) continue;
+      if (2 * triangleNormal(positions, vertex, end, middle, normal) <= tolerance * length) return [long, short];
+    }
+  }
+  return undefined;
+}
+
+/** The open half-edges at each vertex, whichever way they run. */
+class OpenEdges {
+  private readonly mesh: MeshUnderRepair;
+  private readonly lists = new Map<number, number[]>();
+
+  constructor(mesh: MeshUnderRepair) {
+    this.mesh = mesh;
+    for (let h = 0; h < mesh.size; h++) if (mesh.isOpen(h)) this.add(h);
+  }
+
+  vertices(): number[] {
+    return [...this.lists.keys()];
+  }
+
+  at(vertex: number): number[] {
+    return this.lists.get(vertex) ?? [];
+  }
+
+  add(halfEdge: number): void {
+    for (const vertex of [this.mesh.triangles[halfEdge], this.mesh.head(halfEdge)]) {
+      const list = this.lists.get(vertex);
+      if (list) list.push(halfEdge);
+      else this.lists.set(vertex, [halfEdge]);
+    }
+  }
+
+  remove(halfEdge: number): void {
+    for (const vertex of [this.mesh.triangles[halfEdge], this.mesh.head(halfEdge)]) {
+      this.at(vertex).splice(this.at(vertex).indexOf(halfEdge), 1);
+    }
+  }
+}
