@@ -1,0 +1,63 @@
+import { type Frame, frameOf, intoFrame } from "../mesh/measure.ts";
+import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
+import { LimitBasis } from "../subdivision/limit-basis.ts";
+import { FOOTPOINT_BYTES, type Footpoints, SurfaceKernel, setVectors } from "./surface-kernel.ts";
+import { contactDistance, SAMPLE_BYTES, SurfaceSamples } from "./surface-samples.ts";
+
+export interface Projection {
+  points: SurfacePoints;
+  /** From each position to its place, in the surface's units. */
+  distances: Float64Array;
+}
+
+const GRID = [0.1, 0.37, 0.63, 0.9];
+const BLOCK = 65_536;
+const STEPS = 12;
+
+/** Closest points on a limit surface, to about 1e-7 of its size. */
+export class SurfaceProjector {
+  private readonly frame: Frame;
+  private readonly surface: SurfaceKernel;
+  private readonly samples: SurfaceSamples;
+  private readonly footpoints: Footpoints;
+
+  constructor(mesh: QuadMesh) {
+    const basis = new LimitBasis(mesh);
+    this.frame = frameOf(mesh.positions);
+    this.surface = new SurfaceKernel(
+      basis,
+      mesh.quads,
+      BLOCK * FOOTPOINT_BYTES + basis.faceCount * GRID.length ** 2 * SAMPLE_BYTES,
+    );
+    this.surface.setControlPoints(intoFrame(mesh.positions, this.frame));
+    this.samples = new SurfaceSamples(this.surface, GRID);
+    this.samples.update();
+    this.footpoints = this.surface.allocateFootpoints(BLOCK);
+  }
+
+  /**
+   * @param positions 3n; one that is not finite gets no place and a distance of NaN
+   * @param normals 3n outward normals, which keep each point on its own side where the surface is thin or touches itself
+   */
+  project(positions: Float64Array | Float32Array, normals?: Float64Array | Float32Array): Projection {
+    const total = positions.length / 3;
+    const points = { faces: new Int32Array(total), uv: new Float32Array(2 * total) };
+    const distances = new Float64Array(total);
+    const { footpoints, frame } = this;
+    for (let first = 0; first < total; first += BLOCK) {
+      const count = Math.min(BLOCK, total - first);
+      const block = intoFrame(positions.subarray(3 * first, 3 * (first + count)), frame);
+      const blockNormals = normals?.subarray(3 * first);
+      setVectors(footpoints.targets, block);
+      for (let i = 0; i < count; i++) this.samples.startAtNearest(footpoints, i, block, blockNormals);
+      this.surface.slide(footpoints, count, STEPS);
+      points.faces.set(footpoints.faces.subarray(0, count), first);
+      points.uv.set(footpoints.uv.subarray(0, 2 * count), 2 * first);
+      for (let i = 0; i < count; i++) {
+        distances[first + i] =
+          footpoints.faces[i] < 0 ? Number.NaN : frame.size * contactDistance(footpoints.contacts, i);
+      }
+    }
+    return { points, distances };
+  }
+}
