@@ -2,8 +2,10 @@ import type { SparseMatrix } from "../linalg/sparse.ts";
 import { groupByKey } from "../mesh/half-edges.ts";
 import type { LimitBasis } from "./limit-basis.ts";
 
+type Supports = Pick<LimitBasis, "size" | "faceCount" | "supportStart" | "support">;
+
 /** Which pairs of basis functions share a face: the sparsity of every matrix of sums or integrals over the surface. */
-export function overlapPattern({ size, faceCount, supportStart, support }: LimitBasis): Omit<SparseMatrix, "value"> {
+export function overlapPattern({ size, faceCount, supportStart, support }: Supports): Omit<SparseMatrix, "value"> {
   const faceOf = new Int32Array(support.length);
   for (let face = 0; face < faceCount; face++) faceOf.fill(face, supportStart[face], supportStart[face + 1]);
   const { start, items } = groupByKey(support, size);
