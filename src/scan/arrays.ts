@@ -1,0 +1,42 @@
+type Numbers = Float64Array | Float32Array | Int32Array;
+
+/** The value that `share` of the values lie below. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return new Float32Array(values).sort()[Math.floor(share * (values.length - 1))];
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+/** The indices below `count` that pass, ascending. Each is tested once, in order. */
+export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
+  const indices = new Int32Array(count);
+  let found = 0;
+  for (let i = 0; i < count; i++) if (passes(i)) indices[found++] = i;
+  return indices.subarray(0, found);
+}
+
+/** The given rows of a row-major array of `width` columns. */
+export function pickRows<T extends Numbers>(array: T, rows: Int32Array, width: number): T {
+  const picked = new (array.constructor as new (length: number) => T)(rows.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    for (let k = 0; k < width; k++) picked[i * width + k] = array[rows[i] * width + k];
+  }
+  return picked;
+}
+
+/** The dot product of vector i of one xyz-interleaved array with vector j of another. */
+export function dotBetween(a: ArrayLike<number>, i: number, b: ArrayLike<number>, j: number): number {
+  return a[3 * i] * b[3 * j] + a[3 * i + 1] * b[3 * j + 1] + a[3 * i + 2] * b[3 * j + 2];
+}
+
+/** The array itself if it holds `length` entries, and otherwise a longer copy. */
+export function withRoom<T extends Numbers>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const longer = new (array.constructor as new (length: number) => T)(2 * length);
+  longer.set(array);
+  return longer;
+}

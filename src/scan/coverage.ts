@@ -1,0 +1,45 @@
+import { KdTree } from "../mesh/kd-tree.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
+import type { Surfels } from "./types.ts";
+
+const NEIGHBOURS = 10;
+/** The deviation of each point's Gaussian, in point spacings. */
+const SPREAD = 1;
+const SMOOTHING_ROUNDS = 4;
+
+/** Below this coverage, a vertex lies where the scan saw nothing. */
+export const COVERED = 0.25;
+
+/** Replaces each value by the mean over its vertex's triangles. */
+function smooth(values: Float32Array, triangles: Int32Array): void {
+  const sums = new Float32Array(values.length);
+  const counts = new Float32Array(values.length);
+  for (let h = 0; h < triangles.length; h++) counts[triangles[h]] += 3;
+  for (let round = 0; round < SMOOTHING_ROUNDS; round++) {
+    sums.fill(0);
+    for (let t = 0; t < triangles.length; t += 3) {
+      const total = values[triangles[t]] + values[triangles[t + 1]] + values[triangles[t + 2]];
+      for (let k = 0; k < 3; k++) sums[triangles[t + k]] += total;
+    }
+    for (let vertex = 0; vertex < values.length; vertex++) values[vertex] = sums[vertex] / counts[vertex];
+  }
+}
+
+/**
+ * For each vertex, how much of the surface round it the points cover, whatever their density: about 0.8 among them,
+ * half of that at the scan's edge, and 0 beyond.
+ * @param cell the mesh's resolution, below which no gap counts
+ */
+export function measureCoverage({ positions, triangles }: TriangleMesh, surfels: Surfels, cell: number): Float32Array {
+  const tree = new KdTree(surfels.positions);
+  const coverage = new Float32Array(positions.length / 3);
+  for (let vertex = 0; vertex < coverage.length; vertex++) {
+    const found = tree.nearestK(positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2], NEIGHBOURS);
+    for (let k = 0; k < found; k++) {
+      const variance = SPREAD ** 2 * Math.max(surfels.areas[tree.found[k]], 0.5 * cell * cell);
+      coverage[vertex] += Math.exp(-tree.squaredDistances[k] / (2 * variance)) / (2 * Math.PI * SPREAD ** 2);
+    }
+  }
+  smooth(coverage, triangles);
+  return coverage;
+}

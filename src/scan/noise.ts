@@ -1,0 +1,97 @@
+import { InputError } from "../errors.ts";
+import { KdTree } from "../mesh/kd-tree.ts";
+import { normalise } from "../mesh/measure.ts";
+import { dotBetween, indicesWhere, pickRows, quantile } from "./arrays.ts";
+import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
+
+const PROBES = 1000;
+const FEWEST_NEIGHBOURS = 12;
+const MOST_NEIGHBOURS = 32;
+/** A neighbourhood this thin has a radius of about six times the noise, and gives a normal to within a few degrees. */
+const THIN = 0.1;
+/** Neighbourhoods of points that fill a volume are thicker than this at every scale. */
+export const SURFACE_THICKNESS = 0.25;
+
+/** The finest scale at which a cloud looks like a surface. */
+export interface SurfaceScale {
+  /** Use this many leading points: on a cloud much denser than its noise, more would only cost time. */
+  points: number;
+  neighbours: number;
+  /** The standard deviation of points across the surface. */
+  noise: number;
+  /** The radius of a typical neighbourhood on the surface. */
+  radius: number;
+}
+
+/** Removes from `column` its part along `unit`. */
+function removePart(column: Float64Array, unit: Float64Array): void {
+  let along = 0;
+  for (let i = 0; i < unit.length; i++) along += column[i] * unit[i];
+  for (let i = 0; i < unit.length; i++) column[i] -= along * unit[i];
+}
+
+/** The deviation of a probe's neighbours from the best quadratic height field, which takes curvature out of it. */
+function roughness(positions: Float32Array, probe: number, { size, neighbours, normals, radii }: Neighbourhoods): number {
+  const [x, y, z] = normals.subarray(3 * probe, 3 * probe + 3);
+  const axes = new Float64Array(Math.abs(x) > Math.abs(z) ? [-y, x, 0, 0, 0, 0] : [0, -z, y, 0, 0, 0]);
+  normalise(axes, 0);
+  axes.set([y * axes[2] - z * axes[1], z * axes[0] - x * axes[2], x * axes[1] - y * axes[0]], 3);
+  const along = (vectors: ArrayLike<number>, row: number): Float64Array =>
+    new Float64Array(size).map(
+      (_, k) =>
+        (dotBetween(positions, neighbours[probe * size + k], vectors, row) - dotBetween(positions, probe, vectors, row)) /
+        radii[probe],
+    );
+  const [u, v, height] = [along(axes, 0), along(axes, 1), along(normals, probe)];
+  const columns = [u.map(() => 1), u, v, u.map((a) => a * a), v.map((b) => b * b), u.map((a, k) => a * v[k]), height];
+  for (let i = 0; i < 6; i++) {
+    const length = Math.hypot(...columns[i]);
+    if (!(length > 1e-6)) continue;
+    for (let k = 0; k < size; k++) columns[i][k] /= length;
+    for (let later = i + 1; later <= 6; later++) removePart(columns[later], columns[i]);
+  }
+  return (radii[probe] * Math.hypot(...height)) / Math.sqrt(size - 6) || 0;
+}
+
+/** Of the neighbourhoods that are thinner than most: outliers may be the majority, and thin parts and edges are many. */
+function typicalThickness({ thicknesses }: Neighbourhoods): number {
+  return quantile(thicknesses, 0.35);
+}
+
+/**
+ * Widens the neighbourhoods, first by taking more neighbours and then by taking fewer points, until they are thin.
+ * @param positions 3n, in random order
+ */
+export function findSurfaceScale(positions: Float32Array): SurfaceScale {
+  let best: { points: number; probes: Neighbourhoods } | undefined;
+  let points = positions.length / 3;
+  let size = FEWEST_NEIGHBOURS;
+  let tree = new KdTree(positions);
+  do {
+    const probes = findNeighbourhoods(positions, size, Math.min(points, PROBES), tree);
+    if (!best || typicalThickness(probes) < typicalThickness(best.probes)) best = { points, probes };
+    if (typicalThickness(probes) < THIN) break;
+    if (size < MOST_NEIGHBOURS) {
+      size = Math.min(MOST_NEIGHBOURS, Math.round(1.4 * size));
+    } else {
+      points = Math.floor(points / 1.5);
+      tree = new KdTree(positions.subarray(0, 3 * points));
+    }
+  } while (points > 12 * size);
+
+  const { probes } = best;
+  if (!(typicalThickness(probes) < SURFACE_THICKNESS)) {
+    throw new InputError(
+      "not-a-surface",
+      "the points do not lie on a surface: at every scale they follow a line or fill a volume",
+    );
+  }
+  const flat = indicesWhere(probes.radii.length, (i) => probes.thicknesses[i] < SURFACE_THICKNESS);
+  const deviations = Array.from(flat, (probe) => roughness(positions, probe, probes));
+  return {
+    points: best.points,
+    neighbours: probes.size,
+    noise: quantile(deviations, 0.5),
+    radius: quantile(pickRows(probes.radii, flat, 1), 0.5),
+  };
+}

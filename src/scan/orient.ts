@@ -1,0 +1,150 @@
+import { groupByKey } from "../mesh/half-edges.ts";
+import { dotBetween } from "./arrays.ts";
+import type { Neighbourhoods } from "./neighbourhoods.ts";
+import { turnOutward } from "./outward.ts";
+import type { Surfels } from "./types.ts";
+
+/** Two patches join once the mean vote along their border reaches the current one of these. */
+const CONFIDENCES = [0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0];
+/** The nearest neighbours that vote. Farther ones reach across thin parts. */
+const VOTERS = 12;
+
+/** Votes between patches of points. A positive one says that the two patches' normals agree as they stand. */
+interface Borders {
+  count: number;
+  first: Int32Array;
+  second: Int32Array;
+  votes: Float32Array;
+  /** The number of point pairs that each sum of votes is from. */
+  pairs: Float32Array;
+}
+
+/**
+ * One normal is mirrored in the plane that bisects the two points before it is compared with the other (Xie et al.
+ * 2003). That is exact on any sphere, and makes the two sides of a thin part, or of a narrow gap, face opposite ways.
+ */
+function pointVotes({ positions, normals }: Surfels, { size, neighbours, thicknesses }: Neighbourhoods): Borders {
+  const count = thicknesses.length * VOTERS;
+  const first = new Int32Array(count);
+  const second = new Int32Array(count);
+  const votes = new Float32Array(count);
+  const edge = new Float64Array(3);
+  for (let i = 0; i < count; i++) {
+    const a = Math.floor(i / VOTERS);
+    const b = neighbours[a * size + (i % VOTERS)];
+    for (let axis = 0; axis < 3; axis++) edge[axis] = positions[3 * b + axis] - positions[3 * a + axis];
+    const across = (dotBetween(normals, a, edge, 0) * dotBetween(normals, b, edge, 0)) / dotBetween(edge, 0, edge, 0) || 0;
+    first[i] = a;
+    second[i] = b;
+    votes[i] = (dotBetween(normals, a, normals, b) - 2 * across) * (1 - thicknesses[a]) * (1 - thicknesses[b]);
+  }
+  return { count, first, second, votes, pairs: new Float32Array(count).fill(1) };
+}
+
+/** Disjoint patches, each point knowing its sign relative to its patch's root. */
+class Patches {
+  readonly signs: Int8Array;
+  private readonly parents: Int32Array;
+
+  constructor(count: number) {
+    this.parents = new Int32Array(count).map((_, i) => i);
+    this.signs = new Int8Array(count).fill(1);
+  }
+
+  /** Afterwards `signs[point]` is relative to the root. */
+  root(point: number): number {
+    const { parents, signs } = this;
+    let root = point;
+    let sign = 1;
+    for (; parents[root] !== root; root = parents[root]) sign *= signs[root];
+    for (let at = point; at !== root; ) {
+      const next = parents[at];
+      const own = signs[at];
+      parents[at] = root;
+      signs[at] = sign;
+      sign *= own;
+      at = next;
+    }
+    return root;
+  }
+
+  join(a: number, b: number, vote: number): void {
+    const rootA = this.root(a);
+    const rootB = this.root(b);
+    if (rootA === rootB) return;
+    this.signs[rootA] = this.signs[a] * this.signs[b] * (vote < 0 ? -1 : 1);
+    this.parents[rootA] = rootB;
+  }
+}
+
+/** Joins each patch to the neighbour with the most votes, if those are confident enough. False if none did. */
+function joinBest(patches: Patches, borders: Borders, confidence: number, best: Int32Array): boolean {
+  const { count, first, second, votes, pairs } = borders;
+  best.fill(-1);
+  for (let i = 0; i < count; i++) {
+    const strength = Math.abs(votes[i]);
+    if (best[first[i]] < 0 || strength > Math.abs(votes[best[first[i]]])) best[first[i]] = i;
+    if (best[second[i]] < 0 || strength > Math.abs(votes[best[second[i]]])) best[second[i]] = i;
+  }
+  let joined = false;
+  for (let patch = 0; patch < best.length; patch++) {
+    const i = best[patch];
+    if (i < 0 || Math.abs(votes[i]) < confidence * pairs[i]) continue;
+    patches.join(first[i], second[i], votes[i]);
+    joined = true;
+  }
+  return joined;
+}
+
+/** Restates the borders, in place, between the patches' roots, with one entry for each pair of them. */
+function mergeBorders(patches: Patches, borders: Borders, entryFor: Int32Array): void {
+  const { count, first, second, votes, pairs } = borders;
+  for (let i = 0; i < count; i++) {
+    const a = patches.root(first[i]);
+    const b = patches.root(second[i]);
+    votes[i] *= patches.signs[first[i]] * patches.signs[second[i]];
+    first[i] = a === b ? -1 : Math.min(a, b);
+    second[i] = Math.max(a, b);
+  }
+  entryFor.fill(-1);
+  const { items } = groupByKey(first.subarray(0, count), entryFor.length);
+  for (let item = 0; item < items.length; item++) {
+    const i = items[item];
+    const earlier = entryFor[second[i]];
+    if (earlier >= 0 && first[earlier] === first[i]) {
+      votes[earlier] += votes[i];
+      pairs[earlier] += pairs[i];
+      first[i] = -1;
+    } else {
+      entryFor[second[i]] = i;
+    }
+  }
+  borders.count = 0;
+  for (let i = 0; i < count; i++) {
+    if (first[i] < 0) continue;
+    const to = borders.count++;
+    first[to] = first[i];
+    second[to] = second[i];
+    votes[to] = votes[i];
+    pairs[to] = pairs[i];
+  }
+}
+
+/**
+ * Flips normals, in place, to be consistent and outward, whatever their signs were.
+ *
+ * Patches grow by the summed votes of their whole border (as in Schertler et al. 2017), the confident ones first. A
+ * spanning tree would let one bad pair of points turn a whole limb inside out; here the rest of the border outvotes it.
+ */
+export function orientNormals(surfels: Surfels, around: Neighbourhoods): void {
+  const count = surfels.areas.length;
+  const patches = new Patches(count);
+  const borders = pointVotes(surfels, around);
+  const scratch = new Int32Array(count);
+  for (const confidence of CONFIDENCES) {
+    while (joinBest(patches, borders, confidence, scratch)) mergeBorders(patches, borders, scratch);
+  }
+  const pieceOf = scratch.map((_, point) => patches.root(point));
+  for (let i = 0; i < 3 * count; i++) surfels.normals[i] *= patches.signs[Math.floor(i / 3)];
+  turnOutward(surfels, groupByKey(pieceOf, count));
+}

@@ -1,0 +1,46 @@
+import { InputError } from "../errors.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
+import { contour } from "./contour.ts";
+import { COVERED, measureCoverage } from "./coverage.ts";
+import { removeHandles } from "./handles.ts";
+import { dropBlobs } from "./pieces.ts";
+import type { ImplicitFunction } from "./poisson.ts";
+import { type GapRule, trimToScan } from "./trim.ts";
+import type { Surfels } from "./types.ts";
+
+/** The loop round a tiny handle, over the root of the area. It is three edges of the default control mesh. */
+const TINY_HANDLE = 0.075;
+
+/** The implicit function's zero set, trimmed to the scan. */
+export interface TrimmedContour {
+  mesh: TriangleMesh;
+  /** For each vertex, 1 if it lies in a gap that was closed. */
+  inGap: Uint8Array;
+  /** The grid's cell, which is about the length of an edge. */
+  cell: number;
+  area: number;
+  pieces: number;
+  closed: boolean;
+  blobsRemoved: number;
+}
+
+export interface ScanSurface extends TrimmedContour {
+  handlesRemoved: number;
+}
+
+export function contourScan(implicit: ImplicitFunction, surfels: Surfels, holes: GapRule): TrimmedContour {
+  const { cell } = implicit.levels[implicit.levels.length - 1];
+  const whole = contour(implicit, surfels.positions);
+  const coverage = measureCoverage(whole, surfels, cell);
+  const { origins, dropped, ...kept } = dropBlobs(trimToScan(whole, coverage, cell, holes));
+  if (kept.pieces === 0) throw new InputError("not-a-surface", "no surface passes through the points");
+  const inGap = Uint8Array.from(origins, (vertex) => (vertex < coverage.length && coverage[vertex] < COVERED ? 1 : 0));
+  return { ...kept, inGap, cell, blobsRemoved: dropped };
+}
+
+export function simplifyTopology(trimmed: TrimmedContour): ScanSurface {
+  const { mesh, removed } = removeHandles(trimmed.mesh, TINY_HANDLE * Math.sqrt(trimmed.area));
+  const inGap = new Uint8Array(mesh.positions.length / 3);
+  inGap.set(trimmed.inGap);
+  return { ...trimmed, mesh, inGap, handlesRemoved: removed };
+}

@@ -1,0 +1,66 @@
+import { InputError } from "../errors.ts";
+import { KdTree } from "../mesh/kd-tree.ts";
+import { normalise } from "../mesh/measure.ts";
+import { dotBetween, indicesWhere, pickRows, quantile } from "./arrays.ts";
+import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
+import { findSurfaceScale } from "./noise.ts";
+import { orientNormals } from "./orient.ts";
+import { findInliers } from "./outliers.ts";
+import type { PointCloud, Surfels } from "./types.ts";
+
+export interface OrientedScan {
+  surfels: Surfels;
+  /** The standard deviation of the raw points across the surface. */
+  noise: number;
+  /** Whether the cloud's own normals gave the directions. Their signs are never used. */
+  suppliedNormals: boolean;
+}
+
+/**
+ * Overwrites estimated normals with the supplied ones that exist, unless most disagree: files hold colours and
+ * placeholders in those columns too.
+ */
+function adoptNormals(estimated: Float32Array, supplied: Float32Array): boolean {
+  const known = indicesWhere(supplied.length / 3, (i) => Number.isFinite(1 / normalise(supplied, i) + supplied[3 * i]));
+  const agreement = Float32Array.from(known, (i) => Math.abs(dotBetween(estimated, i, supplied, i)));
+  if (!(quantile(agreement, 0.25) > 0.85)) return false;
+  for (const i of known) for (let axis = 0; axis < 3; axis++) estimated[3 * i + axis] = supplied[3 * i + axis];
+  return true;
+}
+
+/** Moves points onto their planes, but no further than noise explains, so that the two sides of a thin part stay apart. */
+function denoise(positions: Float32Array, { normals, offsets }: Neighbourhoods, noise: number): void {
+  for (let point = 0; point < offsets.length; point++) {
+    const shift = Math.max(-2.5 * noise, Math.min(2.5 * noise, offsets[point]));
+    for (let axis = 0; axis < 3; axis++) positions[3 * point + axis] -= shift * normals[3 * point + axis];
+  }
+}
+
+/** A neighbourhood's disc is shared by its points. The neighbours' discs cap it, so that no stray point looms large. */
+function pointAreas({ size, neighbours, radii }: Neighbourhoods): Float32Array {
+  return radii.map((radius, point) => {
+    let mean = 0;
+    for (let k = 0; k < size; k++) mean += radii[neighbours[point * size + k]] / size;
+    return (Math.PI * Math.min(radius, 1.2 * mean) ** 2) / size;
+  });
+}
+
+/** Rejects outliers, and gives the other points outward normals and areas. The cloud's points are in random order. */
+export function estimateSurfels(cloud: PointCloud): OrientedScan {
+  const all = new Float32Array(cloud.positions);
+  const scale = findSurfaceScale(all);
+  // Neighbours are made neighbours in memory too, which every later pass gains from.
+  const { order } = new KdTree(all.subarray(0, 3 * scale.points));
+  const inliers = findInliers(findNeighbourhoods(pickRows(all, order, 3), scale.neighbours), scale);
+  if (inliers.length <= 2 * scale.neighbours) {
+    throw new InputError("not-a-surface", `only ${inliers.length} of the points lie on a surface`);
+  }
+  const rows = pickRows(order, inliers, 1);
+  const positions = pickRows(all, rows, 3);
+  const around = findNeighbourhoods(positions, scale.neighbours);
+  denoise(positions, around, scale.noise);
+  const suppliedNormals = cloud.normals !== undefined && adoptNormals(around.normals, pickRows(cloud.normals, rows, 3));
+  const surfels = { positions, normals: around.normals, areas: pointAreas(around) };
+  orientNormals(surfels, around);
+  return { surfels, noise: scale.noise, suppliedNormals };
+}

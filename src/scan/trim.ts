@@ -1,0 +1,92 @@
+import { DisjointSets } from "../mesh/disjoint-sets.ts";
+import { nextInTriangle } from "../mesh/edge-rings.ts";
+import { findTwins } from "../mesh/half-edges.ts";
+import { vertexAreas } from "../mesh/measure.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
+import { CellTable } from "./cell-table.ts";
+import { COVERED } from "./coverage.ts";
+
+/** Which gaps in a scan to close: every one that the reconstruction spans, only those of the sampling, or small ones. */
+export type GapRule = "fill" | "keep" | "auto";
+
+/** A scan is all-round if closing it adds no more than this share to its area. */
+const ALL_ROUND = 0.25;
+/** The largest gaps that are closed, as shares of the scanned area. */
+const LARGEST_GAP = { allRound: 0.03, oneSided: 0.005, sampling: 0.0005 };
+/** Points thrown at random leave gaps of up to this many cells. */
+const SAMPLING_GAP_CELLS = 80;
+
+/** For each vertex, the area of the gap that it lies in: 0 if it is covered, and infinite if the gap is not closed. */
+function measureGaps(mesh: TriangleMesh, coverage: Float32Array): { gaps: Float64Array; covered: number; bare: number } {
+  const { triangles } = mesh;
+  const areas = vertexAreas(mesh);
+  const twins = findTwins(triangles, 3, areas.length);
+  for (let h = 0; h < triangles.length; h++) if (twins[h] < 0) areas[triangles[h]] = Infinity;
+  const isBare = (vertex: number): boolean => coverage[vertex] < COVERED || areas[vertex] === Infinity;
+  const sets = new DisjointSets(areas.length);
+  for (let h = 0; h < triangles.length; h++) {
+    if (isBare(triangles[h]) && isBare(triangles[nextInTriangle(h)])) sets.unite(triangles[h], triangles[nextInTriangle(h)]);
+  }
+  const gaps = new Float64Array(areas.length);
+  let covered = 0;
+  let bare = 0;
+  for (let vertex = 0; vertex < areas.length; vertex++) {
+    if (isBare(vertex)) {
+      gaps[sets.find(vertex)] += areas[vertex];
+      bare += areas[vertex];
+    } else {
+      covered += areas[vertex];
+    }
+  }
+  for (let vertex = 0; vertex < areas.length; vertex++) gaps[vertex] = gaps[sets.find(vertex)];
+  return { gaps, covered, bare };
+}
+
+/** Cuts the dropped vertices away where coverage crosses its threshold, which leaves a smooth and manifold rim. */
+function clip({ positions, triangles }: TriangleMesh, coverage: Float32Array, isKept: (vertex: number) => boolean): TriangleMesh {
+  let length = 0;
+  let cuts = 0;
+  for (let h = 0; h < triangles.length; h++) {
+    if (!isKept(triangles[h])) continue;
+    length++;
+    if (!isKept(triangles[nextInTriangle(h)])) cuts++;
+  }
+  const result = { positions: new Float64Array(positions.length + 6 * cuts), triangles: new Int32Array(length + 4 * cuts) };
+  result.positions.set(positions);
+  const cutEdges = new CellTable(cuts);
+  const cut = (kept: number, dropped: number): number => {
+    const vertex = coverage.length + cutEdges.add(kept, dropped, 0);
+    const crossing = (coverage[kept] - COVERED) / (coverage[kept] - coverage[dropped]) || 0;
+    const share = Math.max(0.1, Math.min(0.9, crossing));
+    for (let axis = 0; axis < 3; axis++) {
+      result.positions[3 * vertex + axis] = (1 - share) * positions[3 * kept + axis] + share * positions[3 * dropped + axis];
+    }
+    return vertex;
+  };
+  const polygon = new Int32Array(4);
+  let end = 0;
+  for (let t = 0; t < triangles.length; t += 3) {
+    let size = 0;
+    for (let h = t; h < t + 3; h++) {
+      const from = triangles[h];
+      const to = triangles[nextInTriangle(h)];
+      if (isKept(from)) polygon[size++] = from;
+      if (isKept(from) !== isKept(to)) polygon[size++] = isKept(from) ? cut(from, to) : cut(to, from);
+    }
+    for (let i = 2; i < size; i++) {
+      result.triangles[end++] = polygon[0];
+      result.triangles[end++] = polygon[i - 1];
+      result.triangles[end++] = polygon[i];
+    }
+  }
+  return { positions: result.positions, triangles: result.triangles.subarray(0, end) };
+}
+
+/** Trims a contour to where there are points, but for the gaps that the rule closes. Vertices keep their numbers. */
+export function trimToScan(mesh: TriangleMesh, coverage: Float32Array, cell: number, rule: GapRule): TriangleMesh {
+  const { gaps, covered, bare } = measureGaps(mesh, coverage);
+  const auto = bare <= ALL_ROUND * covered ? LARGEST_GAP.allRound : LARGEST_GAP.oneSided;
+  const share = { fill: 4, keep: LARGEST_GAP.sampling, auto }[rule];
+  const largest = Math.max(share * covered, SAMPLING_GAP_CELLS * cell * cell);
+  return gaps.every((gap) => gap <= largest) ? mesh : clip(mesh, coverage, (vertex) => gaps[vertex] <= largest);
+}
