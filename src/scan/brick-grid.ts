@@ -60,7 +60,11 @@ export class BrickGrid {
     for (let i = 0, z = 0; z < 3; z++) {
       for (let y = 0; y < 3; y++) {
         for (let x = 0; x < 3; x++) {
-          const node = coarser.node(2 * cells[3 * brick] + x, 2 * cells[3 * brick + 1] + y, 2 * cells[3 * brick + 2] + z);
+          const node = coarser.node(
+            2 * cells[3 * brick] + x,
+            2 * cells[3 * brick + 1] + y,
+            2 * cells[3 * brick + 2] + z,
+          );
           coarseValues[i++] = coarser.values[node];
         }
       }

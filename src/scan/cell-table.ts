@@ -50,6 +50,7 @@ export class CellTable {
   private rehash(): void {
     const { cells } = this;
     this.slots = new Int32Array(2 * this.slots.length);
-    for (let i = 0; i < this.size; i++) this.slots[this.slotOf(cells[3 * i], cells[3 * i + 1], cells[3 * i + 2])] = i + 1;
+    for (let i = 0; i < this.size; i++)
+      this.slots[this.slotOf(cells[3 * i], cells[3 * i + 1], cells[3 * i + 2])] = i + 1;
   }
 }

@@ -96,13 +96,17 @@ class ContourBuilder {
     // It crosses a face twice, so a diagonal could lie in that face and be the next cell's diagonal too.
     const centre = this.addVertex(2 * x + 1, 2 * y + 1, 2 * z + 1);
     for (let i = 0; i < size; i++) {
-      for (let axis = 0; axis < 3; axis++) this.positions[3 * centre + axis] += this.positions[3 * ring[i] + axis] / size;
+      for (let axis = 0; axis < 3; axis++)
+        this.positions[3 * centre + axis] += this.positions[3 * ring[i] + axis] / size;
       this.addTriangle(centre, ring[i], ring[(i + 1) % size]);
     }
   }
 
   mesh(): TriangleMesh {
-    return { positions: this.positions.subarray(0, 3 * this.vertices.size), triangles: this.triangles.subarray(0, this.length) };
+    return {
+      positions: this.positions.subarray(0, 3 * this.vertices.size),
+      triangles: this.triangles.subarray(0, this.length),
+    };
   }
 
   private edgeVertex(cellX: number, cellY: number, cellZ: number, edge: number): number {

@@ -34,7 +34,12 @@ export function measureCoverage({ positions, triangles }: TriangleMesh, surfels:
   const tree = new KdTree(surfels.positions);
   const coverage = new Float32Array(positions.length / 3);
   for (let vertex = 0; vertex < coverage.length; vertex++) {
-    const found = tree.nearestK(positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2], NEIGHBOURS);
+    const found = tree.nearestK(
+      positions[3 * vertex],
+      positions[3 * vertex + 1],
+      positions[3 * vertex + 2],
+      NEIGHBOURS,
+    );
     for (let k = 0; k < found; k++) {
       const variance = SPREAD ** 2 * Math.max(surfels.areas[tree.found[k]], 0.5 * cell * cell);
       coverage[vertex] += Math.exp(-tree.squaredDistances[k] / (2 * variance)) / (2 * Math.PI * SPREAD ** 2);

@@ -135,7 +135,8 @@ class LoopFinder {
     }
     const halfEdges = [...there.reverse(), h, ...back.map((step) => this.twins[step])];
     let length = 0;
-    for (const step of halfEdges) length += distanceBetween(positions, triangles[step], positions, triangles[nextInTriangle(step)]);
+    for (const step of halfEdges)
+      length += distanceBetween(positions, triangles[step], positions, triangles[nextInTriangle(step)]);
     return length <= longest ? { halfEdges, length, signature } : undefined;
   }
 }
@@ -143,7 +144,8 @@ class LoopFinder {
 /** The shortest loops that touch no other and, all cut, split no piece in two: their signatures are independent. */
 function chooseLoops({ triangles }: TriangleMesh, finder: LoopFinder, longest: number): Loop[] {
   const seeds = new Set<number>();
-  for (let h = 0; h < triangles.length; h++) if (finder.signatures[h] !== 0 && h < finder.twins[h]) seeds.add(triangles[h]);
+  for (let h = 0; h < triangles.length; h++)
+    if (finder.signatures[h] !== 0 && h < finder.twins[h]) seeds.add(triangles[h]);
   const loops = [...seeds].flatMap((seed) => finder.near(seed, longest) ?? []).sort((a, b) => a.length - b.length);
   const basis: number[] = [];
   const used = new Set<number>();
@@ -175,7 +177,10 @@ function cutLoops(mesh: TriangleMesh, twins: Int32Array, loops: Loop[]): Triangl
         triangles[h] = first + i;
         if (previousInTriangle(h) === halfEdges.at(i - 1)) break;
       }
-      triangles.set([first + following, first + i, leftCentre, vertex, mesh.triangles[halfEdges[following]], rightCentre], end);
+      triangles.set(
+        [first + following, first + i, leftCentre, vertex, mesh.triangles[halfEdges[following]], rightCentre],
+        end,
+      );
       for (let axis = 0; axis < 3; axis++) {
         positions[3 * (first + i) + axis] = positions[3 * vertex + axis];
         positions[3 * leftCentre + axis] += positions[3 * vertex + axis] / size;

@@ -20,7 +20,17 @@ export class LocalPlane {
     const px = positions[3 * point];
     const py = positions[3 * point + 1];
     const pz = positions[3 * point + 2];
-    let total = 0, sx = 0, sy = 0, sz = 0, xx = 0, yy = 0, zz = 0, xy = 0, xz = 0, yz = 0, squared = 0;
+    let total = 0,
+      sx = 0,
+      sy = 0,
+      sz = 0,
+      xx = 0,
+      yy = 0,
+      zz = 0,
+      xy = 0,
+      xz = 0,
+      yz = 0,
+      squared = 0;
     for (let i = from; i < to; i++) {
       const x = positions[3 * neighbours[i]] - px;
       const y = positions[3 * neighbours[i] + 1] - py;

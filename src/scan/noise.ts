@@ -31,7 +31,11 @@ function removePart(column: Float64Array, unit: Float64Array): void {
 }
 
 /** The deviation of a probe's neighbours from the best quadratic height field, which takes curvature out of it. */
-function roughness(positions: Float32Array, probe: number, { size, neighbours, normals, radii }: Neighbourhoods): number {
+function roughness(
+  positions: Float32Array,
+  probe: number,
+  { size, neighbours, normals, radii }: Neighbourhoods,
+): number {
   const [x, y, z] = normals.subarray(3 * probe, 3 * probe + 3);
   const axes = new Float64Array(Math.abs(x) > Math.abs(z) ? [-y, x, 0, 0, 0, 0] : [0, -z, y, 0, 0, 0]);
   normalise(axes, 0);
@@ -39,7 +43,8 @@ function roughness(positions: Float32Array, probe: number, { size, neighbours, n
   const along = (vectors: ArrayLike<number>, row: number): Float64Array =>
     new Float64Array(size).map(
       (_, k) =>
-        (dotBetween(positions, neighbours[probe * size + k], vectors, row) - dotBetween(positions, probe, vectors, row)) /
+        (dotBetween(positions, neighbours[probe * size + k], vectors, row) -
+          dotBetween(positions, probe, vectors, row)) /
         radii[probe],
     );
   const [u, v, height] = [along(axes, 0), along(axes, 1), along(normals, probe)];

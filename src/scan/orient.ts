@@ -33,7 +33,8 @@ function pointVotes({ positions, normals }: Surfels, { size, neighbours, thickne
     const a = Math.floor(i / VOTERS);
     const b = neighbours[a * size + (i % VOTERS)];
     for (let axis = 0; axis < 3; axis++) edge[axis] = positions[3 * b + axis] - positions[3 * a + axis];
-    const across = (dotBetween(normals, a, edge, 0) * dotBetween(normals, b, edge, 0)) / dotBetween(edge, 0, edge, 0) || 0;
+    const across =
+      (dotBetween(normals, a, edge, 0) * dotBetween(normals, b, edge, 0)) / dotBetween(edge, 0, edge, 0) || 0;
     first[i] = a;
     second[i] = b;
     votes[i] = (dotBetween(normals, a, normals, b) - 2 * across) * (1 - thicknesses[a]) * (1 - thicknesses[b]);

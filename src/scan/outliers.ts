@@ -29,7 +29,8 @@ export function findInliers(around: Neighbourhoods, scale: SurfaceScale): Int32A
     let witnesses = 0;
     for (let k = 0; k < size; k++) {
       const other = neighbours[point * size + k];
-      if (inPlane[other] && thicknesses[other] < 0.7 * SURFACE_THICKNESS && 2 * radii[other] > radii[point]) witnesses++;
+      if (inPlane[other] && thicknesses[other] < 0.7 * SURFACE_THICKNESS && 2 * radii[other] > radii[point])
+        witnesses++;
     }
     return witnesses >= 0.35 * size;
   });

@@ -40,7 +40,12 @@ function isOpen({ facing }: Piece): boolean {
  * Positive if a piece's normals follow the field of the settled points taken as dipoles (Metzer et al. 2021), which
  * leaves a surface through its gaps the way that the missing normals would.
  */
-function dipoleAgreement({ positions, normals, areas }: Surfels, piece: Int32Array, settled: Int32Array, budget: number): number {
+function dipoleAgreement(
+  { positions, normals, areas }: Surfels,
+  piece: Int32Array,
+  settled: Int32Array,
+  budget: number,
+): number {
   const pieceStep = Math.ceil(piece.length / 64);
   const settledStep = Math.ceil((settled.length * Math.min(piece.length, 64)) / budget);
   const edge = new Float64Array(3);

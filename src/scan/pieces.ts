@@ -49,7 +49,11 @@ export function dropBlobs({ positions, triangles }: TriangleMesh): KeptPieces {
   const origins = indicesWhere(vertexCount, (vertex) => pieces.has(sets.find(vertex)));
   const renumbered = new Int32Array(vertexCount).fill(-1);
   for (let vertex = 0; vertex < origins.length; vertex++) renumbered[origins[vertex]] = vertex;
-  const kept = pickRows(triangles, indicesWhere(triangles.length / 3, (t) => renumbered[triangles[3 * t]] >= 0), 3);
+  const kept = pickRows(
+    triangles,
+    indicesWhere(triangles.length / 3, (t) => renumbered[triangles[3 * t]] >= 0),
+    3,
+  );
   for (let h = 0; h < kept.length; h++) kept[h] = renumbered[kept[h]];
   return {
     mesh: { positions: pickRows(positions, origins, 3), triangles: kept },

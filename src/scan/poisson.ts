@@ -39,7 +39,11 @@ function addBricks(table: CellTable, low: ArrayLike<number>, high: ArrayLike<num
 
 function boxBricks({ min, max }: Box, cell: number): Int32Array {
   const table = new CellTable(1000);
-  addBricks(table, min.map((x) => x / cell - 1), max.map((x) => x / cell + 1));
+  addBricks(
+    table,
+    min.map((x) => x / cell - 1),
+    max.map((x) => x / cell + 1),
+  );
   return table.cells.slice(0, 3 * table.size);
 }
 

@@ -17,12 +17,15 @@ export interface ThinnedCloud extends PointCloud {
   frame: Frame;
   /** This many leading points are a uniform sample. The rest make up for where that is sparse. */
   uniformCount: number;
+  /** The share of the points that were near enough to the rest to be considered. */
+  nearShare: number;
 }
 
 /** From medians, so that a stray point at any distance cannot squeeze the shape. */
 function robustFrame(positions: Float64Array): Frame {
   const count = Math.min(positions.length / 3, 4000);
-  const sorted = (value: (i: number) => number): Float64Array => Float64Array.from({ length: count }, (_, i) => value(i)).sort();
+  const sorted = (value: (i: number) => number): Float64Array =>
+    Float64Array.from({ length: count }, (_, i) => value(i)).sort();
   const centre = [0, 1, 2].map((axis) => sorted((i) => positions[3 * i + axis])[count >> 1]) as Vector;
   return { centre, size: 4 * sorted((i) => distanceBetween(positions, i, centre, 0))[count >> 1] || 1 };
 }
@@ -69,6 +72,6 @@ export function thinCloud(sample: PointCloud): ThinnedCloud {
   const near = indicesWhere(count, (i) => distanceBetween(positions, i, origin, 0) < FARTHEST);
   const kept = near.length > MOST_POINTS ? evenOut(positions, near) : near;
   const uniformCount = near.length > MOST_POINTS ? MOST_POINTS / 2 : near.length;
-  const thinned = { frame, uniformCount, positions: pickRows(positions, kept, 3) };
+  const thinned = { frame, uniformCount, nearShare: near.length / count, positions: pickRows(positions, kept, 3) };
   return sample.normals ? { ...thinned, normals: pickRows(sample.normals, kept, 3) } : thinned;
 }

@@ -17,7 +17,10 @@ const LARGEST_GAP = { allRound: 0.03, oneSided: 0.005, sampling: 0.0005 };
 const SAMPLING_GAP_CELLS = 80;
 
 /** For each vertex, the area of the gap that it lies in: 0 if it is covered, and infinite if the gap is not closed. */
-function measureGaps(mesh: TriangleMesh, coverage: Float32Array): { gaps: Float64Array; covered: number; bare: number } {
+function measureGaps(
+  mesh: TriangleMesh,
+  coverage: Float32Array,
+): { gaps: Float64Array; covered: number; bare: number } {
   const { triangles } = mesh;
   const areas = vertexAreas(mesh);
   const twins = findTwins(triangles, 3, areas.length);
@@ -25,7 +28,8 @@ function measureGaps(mesh: TriangleMesh, coverage: Float32Array): { gaps: Float6
   const isBare = (vertex: number): boolean => coverage[vertex] < COVERED || areas[vertex] === Infinity;
   const sets = new DisjointSets(areas.length);
   for (let h = 0; h < triangles.length; h++) {
-    if (isBare(triangles[h]) && isBare(triangles[nextInTriangle(h)])) sets.unite(triangles[h], triangles[nextInTriangle(h)]);
+    if (isBare(triangles[h]) && isBare(triangles[nextInTriangle(h)]))
+      sets.unite(triangles[h], triangles[nextInTriangle(h)]);
   }
   const gaps = new Float64Array(areas.length);
   let covered = 0;
@@ -43,7 +47,11 @@ function measureGaps(mesh: TriangleMesh, coverage: Float32Array): { gaps: Float6
 }
 
 /** Cuts the dropped vertices away where coverage crosses its threshold, which leaves a smooth and manifold rim. */
-function clip({ positions, triangles }: TriangleMesh, coverage: Float32Array, isKept: (vertex: number) => boolean): TriangleMesh {
+function clip(
+  { positions, triangles }: TriangleMesh,
+  coverage: Float32Array,
+  isKept: (vertex: number) => boolean,
+): TriangleMesh {
   let length = 0;
   let cuts = 0;
   for (let h = 0; h < triangles.length; h++) {
@@ -51,7 +59,10 @@ function clip({ positions, triangles }: TriangleMesh, coverage: Float32Array, is
     length++;
     if (!isKept(triangles[nextInTriangle(h)])) cuts++;
   }
-  const result = { positions: new Float64Array(positions.length + 6 * cuts), triangles: new Int32Array(length + 4 * cuts) };
+  const result = {
+    positions: new Float64Array(positions.length + 6 * cuts),
+    triangles: new Int32Array(length + 4 * cuts),
+  };
   result.positions.set(positions);
   const cutEdges = new CellTable(cuts);
   const cut = (kept: number, dropped: number): number => {
@@ -59,7 +70,8 @@ function clip({ positions, triangles }: TriangleMesh, coverage: Float32Array, is
     const crossing = (coverage[kept] - COVERED) / (coverage[kept] - coverage[dropped]) || 0;
     const share = Math.max(0.1, Math.min(0.9, crossing));
     for (let axis = 0; axis < 3; axis++) {
-      result.positions[3 * vertex + axis] = (1 - share) * positions[3 * kept + axis] + share * positions[3 * dropped + axis];
+      result.positions[3 * vertex + axis] =
+        (1 - share) * positions[3 * kept + axis] + share * positions[3 * dropped + axis];
     }
     return vertex;
   };

@@ -1,0 +1,102 @@
+import { cloudTarget, type FitTarget } from "../fit/target.ts";
+import { KdTree } from "../mesh/kd-tree.ts";
+import { outOfFrame, vertexNormals } from "../mesh/measure.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
+import { dotBetween, indicesWhere } from "./arrays.ts";
+import type { ScanSurface } from "./surface.ts";
+import type { OrientedScan } from "./surfels.ts";
+import type { ThinnedCloud } from "./thin.ts";
+
+/** Where a gap was closed, every few vertices of the mesh hold the fit, lightly. */
+const GAP_STRIDE = 3;
+const GAP_WEIGHT = 0.1;
+
+/** Lengths are in the input's units. */
+export interface ScanReport {
+  /** The standard deviation of the points across the surface. */
+  noise: number;
+  /** The share of the distinct, finite points that lie farther than `inlierDistance` from the reconstruction. */
+  outlierShare: number;
+  inlierDistance: number;
+  /** Where the normals' directions came from. Their signs are always worked out. */
+  normals: "supplied" | "estimated";
+  /** The raw points that the surface is fitted to. */
+  fittedPoints: number;
+  /** The side of the finest Poisson cell. */
+  resolution: number;
+  area: number;
+  pieces: number;
+  /** False if the surface was trimmed anywhere, and so has a boundary. */
+  closed: boolean;
+  /** The share of the surface that spans gaps in the scan. */
+  filledShare: number;
+  blobsRemoved: number;
+  handlesRemoved: number;
+}
+
+export interface Reconstruction {
+  /** An oriented manifold in the input's units, which gives the fit its topology and its start. */
+  mesh: TriangleMesh;
+  target: FitTarget;
+  report: ScanReport;
+}
+
+/** Goes back to the raw points: those near the mesh become the fit's target, with normals that face the mesh's way. */
+export function finishScan(cloud: ThinnedCloud, scan: OrientedScan, surface: ScanSurface): Reconstruction {
+  const { frame, positions: raw } = cloud;
+  const { mesh, inGap } = surface;
+  const reach = Math.hypot(4 * scan.noise, 2 * surface.cell);
+  const meshNormals = vertexNormals(mesh);
+  const meshTree = new KdTree(mesh.positions);
+  const surfelTree = new KdTree(scan.surfels.positions);
+  const gapVertices = indicesWhere(inGap.length, (vertex) => inGap[vertex] === 1);
+  const capacity = raw.length / 3 + Math.ceil(gapVertices.length / GAP_STRIDE);
+  const positions = new Float64Array(3 * capacity);
+  const normals = new Float32Array(3 * capacity);
+  let count = 0;
+  const add = (from: Float64Array, point: number, directions: Float32Array, row: number, vertex: number): void => {
+    const sign = dotBetween(directions, row, meshNormals, vertex) < 0 ? -1 : 1;
+    for (let axis = 0; axis < 3; axis++) {
+      positions[3 * count + axis] = from[3 * point + axis] * frame.size + frame.centre[axis];
+      normals[3 * count + axis] = sign * directions[3 * row + axis];
+    }
+    count++;
+  };
+
+  let uniformInliers = 0;
+  for (const point of new KdTree(raw).order) {
+    const vertex = meshTree.nearest(raw[3 * point], raw[3 * point + 1], raw[3 * point + 2], reach);
+    if (vertex < 0) continue;
+    if (point < cloud.uniformCount) uniformInliers++;
+    add(
+      raw,
+      point,
+      scan.surfels.normals,
+      surfelTree.nearest(raw[3 * point], raw[3 * point + 1], raw[3 * point + 2]),
+      vertex,
+    );
+  }
+  const fittedPoints = count;
+  for (let i = 0; i < gapVertices.length; i += GAP_STRIDE) {
+    add(mesh.positions, gapVertices[i], meshNormals, gapVertices[i], gapVertices[i]);
+  }
+  const weights = new Float32Array(count).fill(1).fill(GAP_WEIGHT, fittedPoints);
+  return {
+    mesh: { positions: outOfFrame(mesh.positions, frame), triangles: mesh.triangles },
+    target: cloudTarget(positions.subarray(0, 3 * count), normals, { weights, oriented: true }),
+    report: {
+      noise: scan.noise * frame.size,
+      outlierShare: 1 - (cloud.nearShare * uniformInliers) / cloud.uniformCount,
+      inlierDistance: reach * frame.size,
+      normals: scan.suppliedNormals ? "supplied" : "estimated",
+      fittedPoints,
+      resolution: surface.cell * frame.size,
+      area: surface.area * frame.size ** 2,
+      pieces: surface.pieces,
+      closed: surface.closed,
+      filledShare: gapVertices.length / inGap.length,
+      blobsRemoved: surface.blobsRemoved,
+      handlesRemoved: surface.handlesRemoved,
+    },
+  };
+}
