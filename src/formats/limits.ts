@@ -1,3 +1,5 @@
+import { InputError } from "../errors.ts";
+
 /** The largest input that is read. Anything larger is refused before memory is set aside for it. */
 export const LIMITS = {
   /** Of one file, after any decompression. */
@@ -6,9 +8,21 @@ export const LIMITS = {
   vertices: 5_000_000,
   /** After polygons are split. */
   triangles: 1_500_000,
+  /** Of one zip archive, with its folders and other files. */
+  archiveEntries: 20_000,
 } as const;
 
 /** A count as messages print it: 1,500,000. */
 export function formatCount(count: number): string {
   return count.toLocaleString("en-US");
+}
+
+/** `how` completes "the file ...", such as "holds" or "inflates to". */
+export function checkByteLimit(name: string, bytes: number, how: string): void {
+  if (bytes <= LIMITS.bytes) return;
+  const cause = `the file ${how} more than the limit of ${LIMITS.bytes / 2 ** 20} MiB`;
+  throw new InputError(
+    "too-large",
+    `${name}: ${cause}. Simplify or subsample the shape, or save it in a binary format.`,
+  );
 }

@@ -1,13 +1,16 @@
+import { unwrapGzip } from "./archives/gzip.ts";
 import { bytesSource } from "./bytes/source.ts";
 import { openShape } from "./open-shape.ts";
+import { loadSurfaceFile } from "./readers/ssf.ts";
 import { ShapeBuilder, type ShapeSink } from "./shape-builder.ts";
 import { PointBatcher, ShapeCollector } from "./sinks.ts";
 import type { PointBatch, Shape, ShapeFile, ShapeSummary } from "./types.ts";
 
 async function pass(file: ShapeFile, sink?: ShapeSink): Promise<ShapeSummary> {
-  const { format, read } = await openShape(file);
+  const { format, read, verify } = await openShape(file);
   const out = new ShapeBuilder(file.name, sink);
   await read(out);
+  if (!sink) await verify();
   return out.finish(format);
 }
 
@@ -20,7 +23,9 @@ export function inspectShape(file: ShapeFile): Promise<ShapeSummary> {
 export async function collectShape(file: ShapeFile, summary: ShapeSummary): Promise<Shape> {
   const collector = new ShapeCollector(summary);
   await pass(file, collector);
-  return collector.finish(file.name);
+  const shape = collector.finish(file.name);
+  if (summary.kind === "surface") shape.surface = await loadSurfaceFile(await unwrapGzip(file));
+  return shape;
 }
 
 /** Passes the vertices of an inspected file to `visit` in order, 32,768 at a time, waiting for each call. */

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import type { InputError } from "../errors.ts";
 import { formatCount, LIMITS } from "./limits.ts";
 import { Place } from "./place.ts";
 import type { ShapeFormat, ShapeSummary } from "./types.ts";
@@ -27,7 +27,7 @@ export class ShapeBuilder {
   indexBase = 0;
   private triangleCount = 0;
   private missingCount = 0;
-  private firstMissing = "";
+  private firstMissing: InputError | undefined;
   private readonly box = Float64Array.of(Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity);
   /** Faces may come before their vertices, so the range is checked at the end. */
   private readonly highest = { corner: -1, place: new Place("") };
@@ -50,7 +50,8 @@ export class ShapeBuilder {
       throw this.place.malformed(`the header's counts (${vertices} vertices, ${faces} faces) are not whole numbers`);
     }
     if (leastBytes > availableBytes) {
-      const declared = `${formatCount(vertices)} vertices and ${formatCount(faces)} faces that its header declares`;
+      const counts = [vertices > 0 && `${formatCount(vertices)} vertices`, faces > 0 && `${formatCount(faces)} faces`];
+      const declared = `${counts.filter(Boolean).join(" and ") || "data"} that its header declares`;
       const sizes = `need ${formatCount(leastBytes)} bytes or more, and there are ${formatCount(availableBytes)}`;
       throw this.place.truncated(`before the ${declared}, which ${sizes}`);
     }
@@ -61,7 +62,7 @@ export class ShapeBuilder {
   vertex(x: number, y: number, z: number): void {
     if (++this.vertexCount > LIMITS.vertices) throw this.tooMany("vertices");
     if (!(Math.abs(x) + Math.abs(y) + Math.abs(z) < LARGEST_COORDINATE)) {
-      if (this.missingCount++ === 0) this.firstMissing = `${this.place}: a vertex is at (${x}, ${y}, ${z})`;
+      if (this.missingCount++ === 0) this.firstMissing = this.nonFinite(x, y, z);
       this.sink?.vertex(Number.NaN, Number.NaN, Number.NaN);
       return;
     }
@@ -132,10 +133,7 @@ export class ShapeBuilder {
     if (vertexCount === 0) throw this.place.error("empty-file", "the file holds no vertices. Export the shape again.");
     if (highest.corner >= vertexCount) throw this.badIndex(highest.corner + this.indexBase, highest.place, vertexCount);
     const isCloud = triangleCount === 0;
-    if (missingCount > 0 && (!isCloud || missingCount === vertexCount)) {
-      const rule = isCloud ? "No point of this cloud has a position" : "A mesh cannot have NaN or infinite coordinates";
-      throw new InputError("non-finite-coordinate", `${this.firstMissing}. ${rule}; mend it, or export it again.`);
-    }
+    if (this.firstMissing && (!isCloud || missingCount === vertexCount)) throw this.firstMissing;
     const kind = format === "ssf" ? "surface" : isCloud ? "cloud" : "mesh";
     const corner = (start: number): number[] => Array.from(box.subarray(start, start + 3), (value) => value + 0);
     const counts = { vertexCount, faceCount, triangleCount, missingCount };
@@ -149,13 +147,18 @@ export class ShapeBuilder {
     this.corners = corners;
   }
 
-  private tooMany(what: "vertices" | "triangles", count = "too many"): InputError {
+  nonFinite(x: number, y: number, z: number): InputError {
+    const rule = "Only a cloud may have NaN, infinite or enormous coordinates, and only in some of its points";
+    return this.place.error("non-finite-coordinate", `a vertex is at (${x}, ${y}, ${z}). ${rule}; mend or remove it.`);
+  }
+
+  tooMany(what: "vertices" | "triangles", count = "too many"): InputError {
     const remedy = what === "triangles" ? "Simplify the mesh" : "Subsample the shape";
     const limit = formatCount(LIMITS[what]);
     return this.place.error("too-large", `the file has ${count} ${what}; the limit is ${limit}. ${remedy} first.`);
   }
 
-  private badIndex(index: number, place: Place, vertexCount?: number): InputError {
+  badIndex(index: number, place: Place, vertexCount?: number): InputError {
     const last = vertexCount === undefined ? "" : ` to ${vertexCount - 1 + this.indexBase}`;
     const cause = `a face uses vertex index ${index}, which is out of range: vertices are numbered from ${this.indexBase}`;
     return place.error("index-out-of-range", `${cause}${last}. Mend the face, or export the mesh again.`);

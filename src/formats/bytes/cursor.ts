@@ -5,8 +5,8 @@ const WINDOW_BYTES = 2 ** 16;
 /** A window that moves forwards over a source. Readers parse `bytes[position .. end]` in place, between awaits. */
 export class Cursor {
   /** Always longer than `end`, which leaves room for a sentinel. */
-  bytes = new Uint8Array(WINDOW_BYTES + 1);
-  view = viewOf(this.bytes);
+  bytes: Uint8Array;
+  view: DataView;
   position = 0;
   end = 0;
   /** The offset in the source of `bytes[0]`. */
@@ -15,6 +15,8 @@ export class Cursor {
   private readonly blocks: AsyncIterator<Uint8Array>;
 
   constructor(source: ByteSource, start = 0) {
+    this.bytes = new Uint8Array(Math.min(WINDOW_BYTES, (source.size ?? Infinity) + 1) + 1);
+    this.view = viewOf(this.bytes);
     this.base = start;
     this.blocks = source.blocks(start)[Symbol.asyncIterator]();
   }

@@ -6,6 +6,8 @@ export interface ByteSource {
   size: number | undefined;
   /** The bytes from `start` to the end. Blocks must not be written to. An abandoned iteration needs no closing. */
   blocks(start: number): AsyncIterable<Uint8Array>;
+  /** Of a source that is decoded as it is read: decodes to the end unless that has been done, to check its checksum. */
+  verify?(): Promise<void>;
 }
 
 const RANGE_BYTES = 2 * 2 ** 20;
@@ -61,16 +63,19 @@ export function sliceSource(source: ByteSource, offset: number, length: number):
 
 /** A source over a decoder that can only start from the beginning. */
 export function decodedSource(size: number | undefined, decode: () => AsyncIterable<Uint8Array>): ByteSource {
-  return {
-    size,
-    async *blocks(start: number): AsyncGenerator<Uint8Array> {
-      let offset = 0;
-      for await (const block of decode()) {
-        if (offset + block.length > start) yield block.subarray(Math.max(0, start - offset));
-        offset += block.length;
-      }
-    },
-  };
+  let isVerified = false;
+  async function* blocks(start: number): AsyncGenerator<Uint8Array> {
+    let offset = 0;
+    for await (const block of decode()) {
+      if (offset + block.length > start) yield block.subarray(Math.max(0, start - offset));
+      offset += block.length;
+    }
+    isVerified = true;
+  }
+  async function verify(): Promise<void> {
+    if (!isVerified) await blocks(Infinity).next();
+  }
+  return { size, blocks, verify };
 }
 
 /** A copy of `length` bytes from `offset`, or of fewer where the source ends. */

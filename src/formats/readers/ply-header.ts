@@ -42,10 +42,7 @@ export async function readPlyHeader(lines: LineScanner, place: Place): Promise<P
   const elements: PlyElement[] = [];
   while (await lines.next()) {
     if (lines.cursor.offset > MOST_HEADER_BYTES) throw place.malformed('the PLY header has no line "end_header"');
-    const [keyword, ...words] = lines
-      .text()
-      .toLowerCase()
-      .split(/[\s;]+/);
+    const [keyword, ...words] = lines.words();
     if (keyword === "format") encoding = parseEncoding(words[0], place);
     else if (keyword === "element") elements.push(parseElement(words, place));
     else if (keyword === "property") {

@@ -13,6 +13,7 @@ export interface Dialect {
   suffix?: string;
 }
 
+const MOST_WORDS = 4096;
 const LONGEST_LINE = 8 * 2 ** 20;
 const [TEXT, BLANK, DELIMITER, LINE_END, SUFFIX] = [0, 1, 2, 3, 4];
 const [LINE_FEED, RETURN, QUOTE, HASH, COMMA, POINT, BACKSLASH] = Array.from('\n\r"#,.\\', (c) => c.charCodeAt(0));
@@ -81,6 +82,13 @@ export class LineScanner {
     return byteText(bytes, position, this.find(position, LINE_END)).trim();
   }
 
+  /** The rest of a header's line, as words in lower case. */
+  words(): string[] {
+    return this.text()
+      .toLowerCase()
+      .split(/[\s;]+/, MOST_WORDS);
+  }
+
   /** Whether the file ends on this line, without a line break. */
   get unterminated(): boolean {
     return this.find(this.cursor.position, LINE_END) === this.cursor.end;
@@ -136,12 +144,21 @@ export class LineScanner {
     return Number.isNaN(value) ? this.requireNumber(index) : value;
   }
 
-  /** The value of a field in a rarer spelling, or undefined if it is no number. */
-  oddNumber(index: number): number | undefined {
+  /** Whether a field is "nan". Organised scans are mostly that, which is too common to make a string of. */
+  isNan(index: number): boolean {
     const { bytes } = this.cursor;
-    const start = this.starts[index];
-    // Organised scans are mostly "nan", which is too common to make a string of.
-    if (this.ends[index] === start + 3 && (bytes[start] | 32) === 110 && (bytes[start + 2] | 32) === 110) return NaN;
+    const at = this.starts[index];
+    return (
+      this.ends[index] === at + 3 &&
+      (bytes[at] | 32) === 110 &&
+      (bytes[at + 1] | 32) === 97 &&
+      (bytes[at + 2] | 32) === 110
+    );
+  }
+
+  /** A field's value, also in the rarer spellings, or undefined if it is no number. */
+  numberOrText(index: number): number | undefined {
+    if (!Number.isNaN(this.values[index]) || this.isNan(index)) return this.values[index];
     // Typographic minus signs and no-break spaces, in UTF-8 or Latin-1.
     const text = this.field(index)
       .replace(/\xe2\x88\x92/g, "-")
@@ -149,7 +166,8 @@ export class LineScanner {
       .trim();
     if (NOT_A_NUMBER.test(text)) return NaN;
     const plain = new TextEncoder().encode(text.replace(/(?<=\d)#.*/, ""));
-    return parseNumber(plain, 0, COMMA, this.values, index) === plain.length ? this.values[index] : undefined;
+    const value = new Float64Array(1);
+    return parseNumber(plain, 0, COMMA, value, 0) === plain.length ? value[0] : undefined;
   }
 
   /** Moves past the end of this line, and returns the offset in the source of what follows. */
@@ -160,7 +178,7 @@ export class LineScanner {
   }
 
   private requireNumber(index: number): number {
-    const value = this.oddNumber(index);
+    const value = this.numberOrText(index);
     if (value !== undefined) return value;
     if (this.unterminated && index === this.count - 1) throw this.place.truncated("in the middle of a number");
     throw this.place.malformed(`${quote(this.field(index))} is not a number`);

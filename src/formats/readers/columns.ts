@@ -1,0 +1,50 @@
+import { Cursor } from "../bytes/cursor.ts";
+import { readScalar, type ScalarType, scalarSize } from "../bytes/scalars.ts";
+import type { ByteSource } from "../bytes/source.ts";
+import type { ShapeBuilder } from "../shape-builder.ts";
+import { endsEarly, type Run } from "./records.ts";
+
+/** Values of one type, one after another. */
+export interface Column {
+  source: ByteSource;
+  offset: number;
+  type: ScalarType;
+  littleEndian: boolean;
+  /** How many values each row takes from here; one by default. */
+  width?: number;
+}
+
+const BATCH_ROWS = 4096;
+
+/** Calls `visit` with each row of a table that is stored a column at a time, following all columns side by side. */
+export async function readColumnRows(
+  columns: Column[],
+  out: ShapeBuilder,
+  run: Run,
+  visit: (row: Float64Array) => void,
+): Promise<void> {
+  const cursors = columns.map(({ source, offset }) => new Cursor(source, offset));
+  const row = new Float64Array(columns.reduce((sum, { width = 1 }) => sum + width, 0));
+  for (let done = 0; done < run.count; done += BATCH_ROWS) {
+    const count = Math.min(BATCH_ROWS, run.count - done);
+    for (const [i, { type, width = 1 }] of columns.entries()) {
+      if (!(await cursors[i].fill(count * width * scalarSize(type)))) throw endsEarly(out, done, run);
+    }
+    for (let i = 0; i < count; i++) {
+      takeRow(columns, cursors, row);
+      out.place.moveTo("row", done + i + 1);
+      visit(row);
+    }
+    await out.flush();
+  }
+}
+
+function takeRow(columns: Column[], cursors: Cursor[], row: Float64Array): void {
+  for (let i = 0, filled = 0; i < columns.length; i++) {
+    const { type, littleEndian, width = 1 } = columns[i];
+    const cursor = cursors[i];
+    for (let k = 0; k < width; k++, cursor.position += scalarSize(type)) {
+      row[filled++] = readScalar(cursor.view, cursor.position, type, littleEndian);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { MathUtils, type mat4 } from "@gltf-transform/core";
+import { z } from "zod";
+import type { Place } from "../place.ts";
+
+const index = z.int().nonnegative();
+const vector = z.tuple([z.number(), z.number(), z.number()]);
+const extensions = z.record(z.string(), z.unknown()).default({});
+const primitiveSchema = z.object({
+  attributes: z.object({ POSITION: index.optional(), NORMAL: index.optional() }),
+  indices: index.optional(),
+  mode: index.default(4),
+});
+const nodeSchema = z.object({
+  children: z.array(index).default([]),
+  mesh: index.optional(),
+  matrix: z.array(z.number()).length(16).optional(),
+  translation: vector.default([0, 0, 0]),
+  rotation: z.tuple([z.number(), z.number(), z.number(), z.number()]).default([0, 0, 0, 1]),
+  scale: vector.default([1, 1, 1]),
+  extensions,
+});
+const accessorSchema = z.object({
+  bufferView: index.optional(),
+  byteOffset: index.default(0),
+  componentType: index,
+  normalized: z.boolean().default(false),
+  count: index,
+  type: z.string(),
+  sparse: z.unknown().optional(),
+});
+const viewSchema = z.object({
+  buffer: index,
+  byteOffset: index.default(0),
+  byteLength: index,
+  byteStride: index.max(252).optional(),
+});
+
+/** The parts of glTF 2.0 that place geometry. */
+const gltfSchema = z.object({
+  extensionsRequired: z.array(z.string()).default([]),
+  scene: index.default(0),
+  scenes: z.array(z.object({ nodes: z.array(index).default([]) })).default([]),
+  nodes: z.array(nodeSchema).default([]),
+  meshes: z.array(z.object({ primitives: z.array(primitiveSchema) })).default([]),
+  accessors: z.array(accessorSchema).default([]),
+  bufferViews: z.array(viewSchema).default([]),
+  buffers: z.array(z.object({ uri: z.string().optional() })).default([]),
+});
+
+export type Gltf = z.infer<typeof gltfSchema>;
+export type Primitive = z.infer<typeof primitiveSchema>;
+
+/** A mesh at its place in the world. `matrix` is column-major. */
+export interface Instance {
+  primitives: Primitive[];
+  matrix: number[];
+}
+
+const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
+
+export function parseGltf(json: Uint8Array, place: Place): Gltf {
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder().decode(json).replace(/\}\0+$/, "}"));
+  } catch {
+    throw place.malformed("the GLB's JSON does not parse");
+  }
+  const { data, error } = gltfSchema.safeParse(value);
+  if (!data) throw place.malformed(`the GLB's JSON is wrong at ${error.issues[0].path.join(".")}`);
+  const packing = data.extensionsRequired.find((name) => /^\w+_(draco_mesh|meshopt)_compression$/.test(name));
+  if (packing) throw unsupportedFeature(place, packing);
+  return data;
+}
+
+export function unsupportedFeature(place: Place, feature: string): Error {
+  return place.error("unsupported-format", `GLB with ${feature} is not read. Export it again without that.`);
+}
+
+/** The item that an index in the JSON refers to. */
+export function lookUp<T>(list: T[], at: number, what: string, place: Place): T {
+  if (at >= list.length) throw place.malformed(`the GLB refers to ${what} ${at}, and has ${list.length}`);
+  return list[at];
+}
+
+/** The meshes of the default scene, depth first. Without a scene, those of all nodes; without nodes, all meshes. */
+export function listInstances(gltf: Gltf, place: Place): Instance[] {
+  if (gltf.nodes.length === 0) return gltf.meshes.map(({ primitives }) => ({ primitives, matrix: IDENTITY }));
+  const children = new Set(gltf.nodes.flatMap((node) => node.children));
+  const roots = gltf.scenes[gltf.scene]?.nodes ?? [...gltf.nodes.keys()].filter((node) => !children.has(node));
+  const stack = roots.map((at) => ({ at, parent: IDENTITY })).reverse();
+  const instances: Instance[] = [];
+  const seen = new Set<number>();
+  for (let top = stack.pop(); top; top = stack.pop()) {
+    if (seen.has(top.at)) throw place.malformed(`node ${top.at} of the GLB has two parents, or is its own ancestor`);
+    seen.add(top.at);
+    const node = lookUp(gltf.nodes, top.at, "node", place);
+    if (node.extensions.EXT_mesh_gpu_instancing) throw unsupportedFeature(place, "EXT_mesh_gpu_instancing");
+    const local = node.matrix ?? MathUtils.compose(node.translation, node.rotation, node.scale, [...IDENTITY] as mat4);
+    const matrix = multiply(top.parent, local);
+    if (node.mesh !== undefined)
+      instances.push({ primitives: lookUp(gltf.meshes, node.mesh, "mesh", place).primitives, matrix });
+    for (const at of node.children.toReversed()) stack.push({ at, parent: matrix });
+  }
+  return instances;
+}
+
+function multiply(a: number[], b: number[]): number[] {
+  return a.map((_, i) => [0, 1, 2, 3].reduce((sum, k) => sum + a[(i % 4) + 4 * k] * b[i - (i % 4) + k], 0));
+}
