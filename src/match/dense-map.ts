@@ -1,0 +1,146 @@
+import { intoFrame } from "../mesh/measure.ts";
+import type { SurfacePoints } from "../mesh/types.ts";
+import type { Warp } from "./align.ts";
+import { Flood, walkToNearest } from "./graph.ts";
+import type { MatchShape } from "./match-shape.ts";
+import { rotate } from "./rotations.ts";
+import type { ShapePair } from "./sample-map.ts";
+import { FINE } from "./sampling.ts";
+import { type Sites, sitesAt } from "./sites.ts";
+
+/** A run of an input's vertices or points, tied to its `Sites`. */
+export interface LocatedVertices {
+  /** 3n, in the sites' frame. */
+  positions: Float32Array;
+  /** The nearest site, or -1 for a vertex with no place on the surface. */
+  nearest: Int32Array;
+}
+
+/** @param inputPositions 3n, in the input's units, with `points` their places on the fitted surface */
+export function locateVertices(sites: Sites, inputPositions: Float64Array, points: SurfacePoints): LocatedVertices {
+  const positions = new Float32Array(intoFrame(inputPositions, sites.frame));
+  const nearest = sitesAt(sites, points);
+  for (let i = 0; i < nearest.length; i++) {
+    if (nearest[i] >= 0) nearest[i] = walkToNearest(sites.graph, sites.positions, nearest[i], positions, i);
+  }
+  return { positions, nearest };
+}
+
+/** Beyond this many, an input is thinned: its vertices then lie far closer together than any map is accurate. */
+const MOST_TARGETS = 400_000;
+
+/** The vertices that a map may land on, filed under their nearest sites. Add all, in order, before asking. */
+export class VertexIndex {
+  private readonly sites: Sites;
+  private readonly mostAtSite: number;
+  private readonly counts: Int32Array;
+  /** Each site's first entry and each entry's next, or -1. */
+  private readonly first: Int32Array;
+  private readonly next: Int32Array;
+  private readonly vertices: Int32Array;
+  private readonly positions: Float32Array;
+  /** For each site, the nearest that has a vertex. */
+  private occupied: Int32Array | undefined;
+  private seen = 0;
+  private size = 0;
+
+  constructor(sites: Sites, vertexCount: number) {
+    const siteCount = sites.positions.length / 3;
+    const capacity = Math.min(vertexCount, MOST_TARGETS);
+    this.sites = sites;
+    this.mostAtSite = vertexCount > capacity ? Math.floor(capacity / siteCount) : vertexCount;
+    this.counts = new Int32Array(siteCount);
+    this.first = new Int32Array(siteCount).fill(-1);
+    this.next = new Int32Array(capacity);
+    this.vertices = new Int32Array(capacity);
+    this.positions = new Float32Array(3 * capacity);
+  }
+
+  add({ positions, nearest }: LocatedVertices): void {
+    for (let i = 0; i < nearest.length; i++) {
+      const site = nearest[i];
+      if (site < 0 || this.counts[site]++ >= this.mostAtSite) continue;
+      this.next[this.size] = this.first[site];
+      this.first[site] = this.size;
+      this.vertices[this.size] = this.seen + i;
+      for (let axis = 0; axis < 3; axis++) this.positions[3 * this.size + axis] = positions[3 * i + axis];
+      this.size++;
+    }
+    this.seen += nearest.length;
+  }
+
+  /** The vertex nearest to a point among those round `site`, or -1 if that piece of the surface has none. */
+  nearest(site: number, point: Float32Array): number {
+    this.occupied ??= this.nearestOccupied();
+    const { start, items } = this.sites.graph;
+    const { positions, occupied } = this;
+    let best = -1;
+    let least = Infinity;
+    for (let link = start[site]; link <= start[site + 1]; link++) {
+      const near = occupied[link < start[site + 1] ? items[link] : site];
+      for (let entry = near < 0 ? -1 : this.first[near]; entry >= 0; entry = this.next[entry]) {
+        const squared =
+          (positions[3 * entry] - point[0]) ** 2 +
+          (positions[3 * entry + 1] - point[1]) ** 2 +
+          (positions[3 * entry + 2] - point[2]) ** 2;
+        if (squared > least) continue;
+        least = squared;
+        best = this.vertices[entry];
+      }
+    }
+    return best;
+  }
+
+  private nearestOccupied(): Int32Array {
+    const flood = new Flood(this.sites.graph, this.sites.positions);
+    for (let site = 0; site < this.first.length; site++) if (this.first[site] >= 0) flood.add(site, site);
+    flood.spread();
+    return flood.labels;
+  }
+}
+
+/**
+ * The target's vertex for each of the source's, or -1 where it has no place. Each moves with the samples round it,
+ * and then walks along the target from where they landed, so the cost for one vertex is bounded.
+ */
+export function mapVertices(
+  { from, to }: ShapePair,
+  warp: Warp,
+  targets: VertexIndex,
+  block: LocatedVertices,
+): Int32Array {
+  const moved = new Float32Array(3);
+  return block.nearest.map((site, i) => {
+    const sample = site < 0 ? -1 : from.siteSamples[site];
+    if (sample < 0) return -1;
+    movePoint(from, warp, sample, block.positions, i, moved);
+    return targets.nearest(walkToNearest(to.sites.graph, to.sites.positions, warp.sites[sample], moved, 0), moved);
+  });
+}
+
+const turned = new Float64Array(3);
+
+/** Blends the rigid motions of a sample and its neighbours (Sumner et al. 2007). */
+function movePoint(
+  from: MatchShape,
+  warp: Warp,
+  sample: number,
+  points: Float32Array,
+  index: number,
+  out: Float32Array,
+): void {
+  const { start, items } = from.levels[FINE].graph;
+  let total = 0;
+  out.fill(0);
+  for (let link = start[sample]; link <= start[sample + 1]; link++) {
+    const j = link < start[sample + 1] ? items[link] : sample;
+    const x = points[3 * index] - from.positions[3 * j];
+    const y = points[3 * index + 1] - from.positions[3 * j + 1];
+    const z = points[3 * index + 2] - from.positions[3 * j + 2];
+    const weight = 1 / (0.1 + FINE * (x * x + y * y + z * z)) ** 2;
+    rotate(warp.rotations, j, x, y, z, turned);
+    for (let axis = 0; axis < 3; axis++) out[axis] += weight * (warp.positions[3 * j + axis] + turned[axis]);
+    total += weight;
+  }
+  for (let axis = 0; axis < 3; axis++) out[axis] /= total;
+}

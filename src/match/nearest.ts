@@ -1,0 +1,93 @@
+import type { Arena } from "../linalg/arena.ts";
+import type { SampleMap } from "./sample-map.ts";
+import { FINE } from "./sampling.ts";
+
+/** One shape's samples as points in many dimensions. */
+export interface Embedding {
+  /** A row of `FINE` numbers for each coordinate. */
+  rows: Float32Array;
+  /** Half of each point's squared length, with any cost of its own. */
+  bias: Float32Array;
+}
+
+/** Nearest neighbours between two embeddings, by brute force: trees do not pay in so many dimensions. */
+export class NearestSearch {
+  readonly from: Embedding;
+  readonly to: Embedding;
+  private readonly arena: Arena;
+  private readonly scratch: Float32Array;
+  private readonly found: SampleMap;
+  private count = 0;
+  private used = 0;
+
+  static bytes(dimensions: number): number {
+    return 4 * (FINE + 8) * (3 * dimensions + 8);
+  }
+
+  constructor(arena: Arena, dimensions: number) {
+    this.arena = arena;
+    this.from = { rows: arena.f32(dimensions * FINE), bias: arena.f32(FINE) };
+    this.to = { rows: arena.f32(dimensions * FINE), bias: arena.f32(FINE) };
+    this.scratch = arena.f32((dimensions + 4) * (FINE + 8));
+    this.found = { forward: arena.i32(FINE), backward: arena.i32(FINE) };
+  }
+
+  /** Starts on the first `count` samples. The caller fills the first `reserved` rows and their biases itself. */
+  begin(count: number, reserved: number = 0): void {
+    this.count = count;
+    this.used = reserved;
+    this.from.bias.fill(0, 0, count);
+    this.to.bias.fill(0, 0, count);
+  }
+
+  /** Adds a coordinate, whose squared differences count `weight` times. Sample i's value is at `offset + i * step`. */
+  add(from: Float32Array, to: Float32Array, weight: number, offset: number = 0, step: number = 1): void {
+    this.write(this.from, from, Math.sqrt(weight), offset, step);
+    this.write(this.to, to, Math.sqrt(weight), offset, step);
+    this.used++;
+  }
+
+  /** Adds a coordinate for each row of `FINE` numbers. */
+  addRows(from: Float32Array, to: Float32Array, weight: number): void {
+    for (let offset = 0; offset < from.length; offset += FINE) this.add(from, to, weight, offset);
+  }
+
+  find(): SampleMap {
+    const { from, to, found, count } = this;
+    this.arena.kernels.nearestBothWaysF32(
+      found.forward.byteOffset,
+      found.backward.byteOffset,
+      from.rows.byteOffset,
+      from.bias.byteOffset,
+      to.rows.byteOffset,
+      to.bias.byteOffset,
+      FINE,
+      this.used,
+      count,
+      this.scratch.byteOffset,
+    );
+    return { forward: found.forward.slice(0, count), backward: found.backward.slice(0, count) };
+  }
+
+  /** Half the mean squared distance between partners, in the present embedding. */
+  meanCost({ forward, backward }: SampleMap): number {
+    let sum = 0;
+    for (let i = 0; i < this.count; i++) sum += this.cost(i, forward[i]) + this.cost(backward[i], i);
+    return sum / (2 * this.count);
+  }
+
+  private cost(i: number, j: number): number {
+    let cost = this.from.bias[i] + this.to.bias[j];
+    for (let row = 0; row < this.used * FINE; row += FINE) cost -= this.from.rows[row + i] * this.to.rows[row + j];
+    return cost;
+  }
+
+  private write({ rows, bias }: Embedding, values: Float32Array, scale: number, offset: number, step: number): void {
+    const row = this.used * FINE;
+    for (let i = 0; i < this.count; i++) {
+      const value = scale * values[offset + i * step];
+      rows[row + i] = value;
+      bias[i] += (value * value) / 2;
+    }
+  }
+}

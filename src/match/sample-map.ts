@@ -1,0 +1,50 @@
+import type { MatchShape } from "./match-shape.ts";
+import { COARSE } from "./sampling.ts";
+
+/** Two shapes, and the samples on them that are known to correspond. */
+export interface ShapePair {
+  from: MatchShape;
+  to: MatchShape;
+  landmarks: [from: number, to: number][];
+}
+
+/** A correspondence between the samples of one level, both ways. */
+export interface SampleMap {
+  forward: Int32Array;
+  backward: Int32Array;
+}
+
+export function reversePair({ from, to, landmarks }: ShapePair): ShapePair {
+  return { from: to, to: from, landmarks: landmarks.map(([a, b]) => [b, a]) };
+}
+
+export function reverseMap({ forward, backward }: SampleMap): SampleMap {
+  return { forward: backward, backward: forward };
+}
+
+/** First one, then the other. Both are of one level. */
+export function composeMaps(first: SampleMap, second: SampleMap): SampleMap {
+  return {
+    forward: first.forward.map((sample) => second.forward[sample]),
+    backward: second.backward.map((sample) => first.backward[sample]),
+  };
+}
+
+/** The map on a level with fewer samples. */
+export function coarsenMap({ from, to }: ShapePair, { forward, backward }: SampleMap, count: number): SampleMap {
+  return {
+    forward: forward.slice(0, count).map((sample) => to.levels[count].cells[sample]),
+    backward: backward.slice(0, count).map((sample) => from.levels[count].cells[sample]),
+  };
+}
+
+/** The mean distance along the target between the images of two maps, of any levels. */
+export function mapDistance({ from, to }: ShapePair, first: SampleMap, second: SampleMap): number {
+  const { weights } = from.levels[COARSE];
+  const { cells } = to.levels[COARSE];
+  let sum = 0;
+  for (let i = 0; i < COARSE; i++) {
+    sum += weights[i] * to.distances[cells[first.forward[i]] * COARSE + cells[second.forward[i]]];
+  }
+  return sum;
+}

@@ -1,0 +1,101 @@
+import { DESCRIPTOR_COUNT } from "./descriptors.ts";
+import type { MatchShape } from "./match-shape.ts";
+import { reversePair, type SampleMap, type ShapePair } from "./sample-map.ts";
+import { COARSE, FINE } from "./sampling.ts";
+import { tangentStep } from "./tangents.ts";
+
+/** How far a map is from a change of pose. Each is zero at best, and the mean of the two directions. */
+export interface MapFaults {
+  /** The mean change of distances along the surface, over the root of the area. */
+  distortion: number;
+  /** The share of the area that is mirrored. */
+  mirrored: number;
+  /** The disagreement of the bending descriptors: about one between unrelated places. */
+  bending: number;
+  /** The mean distance by which landmarks are missed, over the root of the area. */
+  landmarks: number;
+}
+
+/** Distances are compared from so many samples to all the coarse ones. */
+const DISTORTION_SOURCES = 64;
+
+export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap): MapFaults {
+  const reversed = reversePair(pair);
+  const bothWays = (measure: (pair: ShapePair, images: Int32Array) => number): number =>
+    (measure(pair, forward) + measure(reversed, backward)) / 2;
+  return {
+    distortion: bothWays(distortion),
+    mirrored: bothWays(mirroredShare),
+    bending: bothWays(bendingDisagreement),
+    landmarks: bothWays(landmarkMiss),
+  };
+}
+
+/** Lower is better. */
+export function costOf({ distortion, mirrored, bending, landmarks }: MapFaults): number {
+  const T = (globalThis as any).T ?? {};
+  return (T.wd ?? 10) * distortion + (T.wm ?? 1) * mirrored + bending + 10 * landmarks;
+}
+
+function distortion({ from, to }: ShapePair, images: Int32Array): number {
+  const { weights } = from.levels[COARSE];
+  const cells = images.slice(0, COARSE).map((sample) => to.levels[COARSE].cells[sample]);
+  let sum = 0;
+  for (let i = 0; i < DISTORTION_SOURCES; i++) {
+    const there = cells[i] * COARSE;
+    for (let j = 0; j < COARSE; j++) {
+      sum += weights[j] * Math.abs(from.distances[i * COARSE + j] - to.distances[there + cells[j]]);
+    }
+  }
+  return sum / DISTORTION_SOURCES;
+}
+
+function mirroredShare({ from, to }: ShapePair, images: Int32Array): number {
+  const { weights } = from.levels[images.length];
+  let sum = 0;
+  for (let i = 0; i < images.length; i++) sum += (weights[i] * (1 - handedness(from, to, images, i))) / 2;
+  return sum;
+}
+
+/** From the map's Jacobian at a sample: 1 for a rotation, -1 for a reflection, 0 where it is flat. */
+function handedness(from: MatchShape, to: MatchShape, images: Int32Array, i: number): number {
+  const { start, items } = from.levels[images.length].graph;
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  for (let link = start[i]; link < start[i + 1]; link++) {
+    const j = items[link];
+    const u = tangentStep(from, i, j, 0);
+    const v = tangentStep(from, i, j, 1);
+    const s = tangentStep(to, images[i], images[j], 0);
+    const t = tangentStep(to, images[i], images[j], 1);
+    a += s * u;
+    b += s * v;
+    c += t * u;
+    d += t * v;
+  }
+  const size = a * a + b * b + c * c + d * d;
+  return size > 0 ? (2 * (a * d - b * c)) / size : 0;
+}
+
+function bendingDisagreement({ from, to }: ShapePair, images: Int32Array): number {
+  const { weights } = from.levels[images.length];
+  let sum = 0;
+  for (let row = 0; row < DESCRIPTOR_COUNT * FINE; row += FINE) {
+    for (let i = 0; i < images.length; i++) {
+      sum += weights[i] * Math.abs(from.descriptors[row + i] - to.descriptors[row + images[i]]);
+    }
+  }
+  return sum / DESCRIPTOR_COUNT;
+}
+
+function landmarkMiss({ from, to, landmarks }: ShapePair, images: Int32Array): number {
+  const { cells } = to.levels[COARSE];
+  let sum = 0;
+  for (const [here, there] of landmarks) {
+    const image = images[from.levels[images.length].cells[here]];
+    sum += to.distances[cells[image] * COARSE + cells[there]] / landmarks.length;
+  }
+  return sum;
+}

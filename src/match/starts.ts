@@ -1,0 +1,90 @@
+/** First guesses at a map. Each kind fails on some shapes, and a wrong guess costs little, so there are many. */
+import type { MatchShape } from "./match-shape.ts";
+import { MOST_FUNCTIONS } from "./match-shape.ts";
+import type { SampleMap, ShapePair } from "./sample-map.ts";
+import { COARSE } from "./sampling.ts";
+import type { ZoomOut } from "./zoom-out.ts";
+
+/** How many of the first samples, which are the tips of the limbs, are placed on the other shape. */
+const ANCHORS = 8;
+/** Where the very first may go: it is a tip, and so is its partner. */
+const FIRST_PLACES = 12;
+/** Two places for one anchor count as different from this distance on. */
+const APART = 0.15;
+const BRANCHES = 5;
+
+interface Placement {
+  /** A sample of the other shape for each anchor so far. */
+  places: number[];
+  cost: number;
+}
+
+/** Maps from placements of the tips that keep their mutual distances, found by beam search. */
+export function tipStarts(zoomOut: ZoomOut, count: number): SampleMap[] {
+  const { from, to } = zoomOut.pair;
+  let beam: Placement[] = Array.from({ length: FIRST_PLACES }, (_, place) => ({ places: [place], cost: 0 }));
+  for (let anchor = 1; anchor < ANCHORS; anchor++) {
+    beam = beam.flatMap((placement) => extend(zoomOut.pair, placement));
+    beam = beam.sort((a, b) => a.cost - b.cost).slice(0, 4 * count);
+  }
+  return beam.slice(0, count).map(({ places }) => {
+    zoomOut.search.begin(COARSE);
+    places.forEach((place, anchor) => zoomOut.search.add(distancesFrom(from, anchor), distancesFrom(to, place), 1));
+    return zoomOut.search.find();
+  });
+}
+
+function distancesFrom(shape: MatchShape, sample: number): Float32Array {
+  return shape.distances.subarray(sample * COARSE, (sample + 1) * COARSE);
+}
+
+/** The best few places for the next anchor that lie apart from one another. */
+function extend({ from, to }: ShapePair, { places, cost }: Placement): Placement[] {
+  const costs = new Float32Array(COARSE);
+  places.forEach((place, anchor) => {
+    const wanted = from.distances[anchor * COARSE + places.length];
+    for (let j = 0; j < COARSE; j++) costs[j] += Math.abs(to.distances[place * COARSE + j] - wanted);
+  });
+  const branches: Placement[] = [];
+  for (let branch = 0; branch < BRANCHES; branch++) {
+    let best = 0;
+    for (let j = 1; j < COARSE; j++) if (costs[j] < costs[best]) best = j;
+    if (costs[best] === Infinity) break;
+    branches.push({ places: [...places, best], cost: cost + costs[best] });
+    for (let j = 0; j < COARSE; j++) if (to.distances[best * COARSE + j] < APART) costs[j] = Infinity;
+  }
+  return branches;
+}
+
+/** Eigenfunctions after the constant whose signs and order are guessed. */
+const GUESSED = 5;
+
+/** Maps that take each low eigenfunction to plus or minus itself or a neighbour: those that align them best. */
+export function eigenfunctionStarts(zoomOut: ZoomOut, count: number): SampleMap[] {
+  const guessed = Math.min(GUESSED, zoomOut.functionCount - 1);
+  const starts: { map: SampleMap; gap: number }[] = [];
+  for (const order of neighbourSwaps(guessed)) {
+    for (let signs = 0; signs < 2 ** guessed; signs++) {
+      zoomOut.matrix.fill(0)[0] = 1;
+      order.forEach((column, row) => {
+        zoomOut.matrix[(row + 1) * MOST_FUNCTIONS + column + 1] = (signs >> row) & 1 ? -1 : 1;
+      });
+      zoomOut.embed(guessed + 1, COARSE);
+      const map = zoomOut.search.find();
+      starts.push({ map, gap: zoomOut.search.meanCost(map) });
+    }
+  }
+  return starts
+    .sort((a, b) => a.gap - b.gap)
+    .slice(0, count)
+    .map(({ map }) => map);
+}
+
+/** Every order of 0 to count - 1 in which nothing moves by more than one place. */
+function neighbourSwaps(count: number): number[][] {
+  if (count < 2) return [count === 1 ? [0] : []];
+  return [
+    ...neighbourSwaps(count - 1).map((order) => [...order, count - 1]),
+    ...neighbourSwaps(count - 2).map((order) => [...order, count - 1, count - 2]),
+  ];
+}

@@ -1,0 +1,222 @@
+/**
+ * Functional maps (Ovsjanikov et al. 2012) refined by ZoomOut (Melzi et al. 2019): point maps and functional maps in
+ * turn, with more eigenfunctions each time. Both directions share one functional map, which favours bijections.
+ */
+import type { Arena } from "../linalg/arena.ts";
+import { DESCRIPTOR_COUNT } from "./descriptors.ts";
+import { Flood } from "./graph.ts";
+import { GRADIENT_FUNCTIONS, type MatchShape, MOST_FUNCTIONS as WIDTH } from "./match-shape.ts";
+import { type Embedding, NearestSearch } from "./nearest.ts";
+import type { SampleMap, ShapePair } from "./sample-map.ts";
+import { FINE } from "./sampling.ts";
+
+const T = (globalThis as any).T ?? {};
+
+/** The eigenfunctions, after the constant, whose gradients tell which way round the surface is. */
+const ORIENTING_FUNCTIONS = 5;
+const ORIENTATION_ROWS = (ORIENTING_FUNCTIONS * (ORIENTING_FUNCTIONS - 1)) / 2;
+/** Landmarks beyond so many still pin the map and enter its score, but add no coordinate. */
+const LANDMARK_ROWS = 32;
+const DIMENSIONS = WIDTH + ORIENTATION_ROWS + DESCRIPTOR_COUNT + LANDMARK_ROWS + 8;
+
+/** One shape's matrices in the arena. */
+interface Basis {
+  /** `FINE` x `WIDTH`. */
+  bySample: Float32Array;
+  /** `WIDTH` x `FINE`. */
+  byFunction: Float32Array;
+  /** A row of distances for each landmark. */
+  landmarkRows: Float32Array;
+}
+
+export class ZoomOut {
+  readonly pair: ShapePair;
+  readonly search: NearestSearch;
+  /** As many as both shapes have. */
+  readonly functionCount: number;
+  /** `WIDTH` x `WIDTH`. Column j holds the coefficients, on `from`, of eigenfunction j of `to`. */
+  readonly matrix: Float32Array;
+  private readonly transposed: Float32Array;
+  private readonly arena: Arena;
+  private readonly from: Basis;
+  private readonly to: Basis;
+  private readonly gradients: Float32Array;
+  private readonly scratch: Float32Array;
+  private readonly picks: Int32Array;
+  private readonly weights: Float32Array;
+  private readonly orientation = new Float32Array(ORIENTATION_ROWS * FINE);
+  private readonly targetOrientation = new Float32Array(ORIENTATION_ROWS * FINE);
+
+  /** What one takes of its arena. */
+  static readonly BYTES =
+    4 * (FINE * (5 * WIDTH + 2 * GRADIENT_FUNCTIONS + 2) + 2 * WIDTH * WIDTH) + NearestSearch.bytes(DIMENSIONS);
+
+  constructor(pair: ShapePair, arena: Arena) {
+    this.arena = arena;
+    this.pair = pair;
+    this.search = new NearestSearch(arena, DIMENSIONS);
+    this.functionCount = Math.min(pair.from.eigenvalues.length, pair.to.eigenvalues.length);
+    this.matrix = arena.f32(WIDTH * WIDTH);
+    this.transposed = arena.f32(WIDTH * WIDTH);
+    this.from = loadBasis(
+      arena,
+      pair.from,
+      pair.landmarks.map(([sample]) => sample),
+    );
+    this.to = loadBasis(
+      arena,
+      pair.to,
+      pair.landmarks.map(([, sample]) => sample),
+    );
+    this.gradients = arena.f32(pair.from.gradients);
+    this.scratch = arena.f32(FINE * WIDTH);
+    this.picks = arena.i32(FINE);
+    this.weights = arena.f32(FINE);
+    writeOrientation(this.targetOrientation, pair.to.gradients, pair.to.eigenvalues, FINE);
+  }
+
+  /** One step for each size, ending on the level of `count` samples. */
+  refine(start: SampleMap, sizes: number[], count: number): SampleMap {
+    let map = start;
+    for (const size of sizes) {
+      this.fit(map, size);
+      this.embed(size, count);
+      map = this.search.find();
+    }
+    return map;
+  }
+
+  /** Sets `matrix` to the functional map of the first `size` functions that suits the point map best. */
+  fit({ forward, backward }: SampleMap, wanted: number): void {
+    const size = Math.min(wanted, this.functionCount);
+    const { matrix, transposed } = this;
+    this.pullBack(matrix, this.from, this.to, forward, this.pair.from, size);
+    this.pullBack(transposed, this.to, this.from, backward, this.pair.to, size);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) matrix[i * WIDTH + j] = (matrix[i * WIDTH + j] + transposed[j * WIDTH + i]) / 2;
+    }
+  }
+
+  /** Begins a search on `count` samples, in which `matrix` aligns the first `size` eigenfunctions. */
+  embed(wanted: number, count: number): void {
+    const size = Math.min(wanted, this.functionCount);
+    const { matrix, transposed, search, pair } = this;
+    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) transposed[j * WIDTH + i] = matrix[i * WIDTH + j];
+    search.begin(count, size);
+    // |Φ C - Ψ|² + |Φ - Ψ Cᵀ|² has the same cross term twice, so it takes `size` coordinates, not twice as many.
+    this.transfer(search.from, this.from, matrix, size, count);
+    this.transfer(search.to, this.to, transposed, size, count);
+    search.to.rows.set(this.to.byFunction.subarray(0, size * FINE));
+
+    search.addRows(pair.from.descriptors, pair.to.descriptors, (T.desc ?? 0.03) * size);
+    search.addRows(
+      this.from.landmarkRows,
+      this.to.landmarkRows,
+      (20 * size) / Math.min(pair.landmarks.length, LANDMARK_ROWS),
+    );
+    if (size <= (T.orientUpTo ?? 30)) {
+      const inner = Math.min(size, GRADIENT_FUNCTIONS);
+      this.product(this.scratch, 2 * FINE, matrix, this.gradients, 2 * FINE, inner, ORIENTING_FUNCTIONS + 1, count);
+      const [second, secondOut] = [this.gradients.subarray(FINE), this.scratch.subarray(FINE)];
+      this.product(secondOut, 2 * FINE, matrix, second, 2 * FINE, inner, ORIENTING_FUNCTIONS + 1, count);
+      writeOrientation(this.orientation, this.scratch, pair.to.eigenvalues.subarray(0, size), count);
+      search.addRows(this.orientation, this.targetOrientation, (T.orient ?? 0.15) * size);
+    }
+  }
+
+  private transfer(out: Embedding, basis: Basis, matrix: Float32Array, size: number, count: number): void {
+    this.product(out.rows, FINE, matrix, basis.byFunction, FINE, size, size, count);
+    for (const rows of [out.rows, basis.byFunction]) {
+      this.arena.kernels.addColumnSquaresF32(out.bias.byteOffset, rows.byteOffset, FINE, size, count, 1 / 4);
+    }
+  }
+
+  private pullBack(
+    out: Float32Array,
+    here: Basis,
+    there: Basis,
+    map: Int32Array,
+    shape: MatchShape,
+    size: number,
+  ): void {
+    const { scratch, picks, weights } = this;
+    const columns = 8 * Math.ceil(size / 8);
+    picks.set(map);
+    weights.set(shape.levels[map.length].weights);
+    const [into, source] = [scratch.byteOffset, there.bySample.byteOffset];
+    this.arena.kernels.gatherRowsF32(into, source, WIDTH, picks.byteOffset, weights.byteOffset, map.length, columns);
+    this.product(out, WIDTH, here.bySample, scratch, WIDTH, map.length, size, columns);
+  }
+
+  /** out = aᵀ b, where a's rows are `WIDTH` apart. It may write one row too many. */
+  private product(
+    out: Float32Array,
+    outStride: number,
+    a: Float32Array,
+    b: Float32Array,
+    bStride: number,
+    inner: number,
+    rows: number,
+    columns: number,
+  ): void {
+    const { transposedProductF32 } = this.arena.kernels;
+    transposedProductF32(
+      out.byteOffset,
+      outStride,
+      a.byteOffset,
+      WIDTH,
+      b.byteOffset,
+      bStride,
+      inner,
+      rows + (rows & 1),
+      columns,
+    );
+  }
+}
+
+function loadBasis(arena: Arena, shape: MatchShape, landmarks: number[]): Basis {
+  const bySample = arena.f32(shape.eigenfunctions);
+  const byFunction = arena.f32(WIDTH * FINE);
+  for (let i = 0; i < FINE; i++) for (let f = 0; f < WIDTH; f++) byFunction[f * FINE + i] = bySample[i * WIDTH + f];
+  const flood = new Flood(shape.levels[FINE].graph, shape.positions);
+  const landmarkRows = new Float32Array(Math.min(landmarks.length, LANDMARK_ROWS) * FINE);
+  landmarks.slice(0, LANDMARK_ROWS).forEach((sample, row) => {
+    // Levelling off makes it tell most near the landmark, where it is right even for shapes of other proportions.
+    landmarkRows.set(
+      flood.from(sample).map((distance) => Math.exp(-distance / 0.4)),
+      row * FINE,
+    );
+  });
+  return { bySample, byFunction, landmarkRows };
+}
+
+/**
+ * The cross products of the low eigenfunctions' gradients, in pairs: the normal of the spectral embedding. Those
+ * functions are alike on the front and back of a body, but their cross products have opposite signs there, so
+ * matching them keeps the orientation.
+ */
+function writeOrientation(out: Float32Array, gradients: Float32Array, eigenvalues: Float64Array, count: number): void {
+  const scales = Float64Array.from({ length: ORIENTING_FUNCTIONS }, (_, f) =>
+    eigenvalues[f + 1] > 1e-6 ? eigenvalues[f + 1] ** -0.5 : 0,
+  );
+  const u = new Float64Array(ORIENTING_FUNCTIONS);
+  const v = new Float64Array(ORIENTING_FUNCTIONS);
+  for (let i = 0; i < count; i++) {
+    let steepness = 0;
+    for (let f = 0; f < ORIENTING_FUNCTIONS; f++) {
+      u[f] = scales[f] * gradients[2 * FINE * (f + 1) + i];
+      v[f] = scales[f] * gradients[2 * FINE * (f + 1) + FINE + i];
+      steepness += u[f] * u[f] + v[f] * v[f];
+    }
+    let squared = 0;
+    for (let f = 0, at = i; f < ORIENTING_FUNCTIONS; f++) {
+      for (let g = 0; g < f; g++, at += FINE) {
+        out[at] = u[f] * v[g] - u[g] * v[f];
+        squared += out[at] * out[at];
+      }
+    }
+    // Along a limb all gradients are parallel, and their cross products are noise that must stay small.
+    const scale = 1 / (Math.sqrt(squared) + 0.1 * steepness + 1e-9);
+    for (let row = 0; row < ORIENTATION_ROWS; row++) out[row * FINE + i] *= scale;
+  }
+}

@@ -1,0 +1,73 @@
+/** The chunks of matching. None keeps a receipt: each shape and pair has its own record, whichever tile it is in. */
+import { type Chunk, type Computed, MEGABYTE } from "../engine/chunk.ts";
+import type { Scope } from "../storage/keys.ts";
+import type { ObjectStore } from "../storage/object-store.ts";
+import { describeShape } from "./described.ts";
+import type { StoredShape } from "./files.ts";
+import { PairStages, type PairTask, type PublishedPair, type RepairTask, type SearchedPair } from "./pair-stages.ts";
+import { mapChunk, transferChunk } from "./query.ts";
+import { describeWork, publishWork, SEARCH_WORK } from "./work.ts";
+
+export interface Tile<Task> {
+  tenant: string;
+  tasks: Task[];
+}
+
+/** A chunk that does a few tasks in turn. */
+export interface TileChunk<Task, Result> extends Chunk<Tile<Task>, Result[]> {
+  work(task: Task): number;
+}
+
+function tileChunk<Task, Result>(
+  kind: string,
+  work: (task: Task) => number,
+  start: (store: ObjectStore, tenant: string) => (task: Task) => Promise<Result>,
+): TileChunk<Task, Result> {
+  return {
+    kind,
+    work,
+    scope: () => null,
+    memory: () => 80 * MEGABYTE,
+    async run(store: ObjectStore, { tenant, tasks }: Tile<Task>): Promise<Computed<Result[]>> {
+      const perform = start(store, tenant);
+      const output: Result[] = [];
+      for (const task of tasks) output.push(await perform(task));
+      return { output, work: tasks.reduce((sum, task) => sum + work(task), 0) };
+    },
+  };
+}
+
+/** The last step of a shape that is going to be matched. */
+export const describeChunk: Chunk<{ shape: Scope }, null> = {
+  kind: "describe",
+  scope: ({ shape }) => shape,
+  memory: () => 64 * MEGABYTE,
+  run: async (store, { shape }) => ({
+    output: null,
+    work: describeWork({ vertices: await describeShape(store, shape) }),
+  }),
+};
+
+export const describeTile = tileChunk<StoredShape, number>("describe-tile", describeWork, (store, tenant) => {
+  return ({ id }) => describeShape(store, { tenant, id });
+});
+
+export const searchTile = tileChunk<PairTask, SearchedPair>(
+  "search-tile",
+  () => SEARCH_WORK,
+  (store, tenant) => {
+    const stages = new PairStages(store, tenant);
+    return (task) => stages.search(task);
+  },
+);
+
+export const publishTile = tileChunk<RepairTask, PublishedPair>(
+  "publish-tile",
+  ({ from, to }) => publishWork(from, to),
+  (store, tenant) => {
+    const stages = new PairStages(store, tenant);
+    return (task) => stages.publish(task);
+  },
+);
+
+export const MATCH_CHUNKS = [describeChunk, describeTile, searchTile, publishTile, mapChunk, transferChunk];
