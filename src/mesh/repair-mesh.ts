@@ -9,7 +9,7 @@ import { linkDistinctFaces, removeFlatFaces } from "./repair/remove-faces.ts";
 import type { Repair } from "./repair/repair-log.ts";
 import { separateSheets } from "./repair/separate-sheets.ts";
 import { stitchCracks } from "./repair/stitch.ts";
-import { weldOpenEdges } from "./repair/weld.ts";
+import { weldCoincident, weldSeams } from "./repair/weld.ts";
 import type { TriangleMesh } from "./types.ts";
 
 export type { HolePolicy, Repair };
@@ -92,15 +92,13 @@ function checkInput({ positions, triangles }: TriangleMesh): void {
 function closeSeams(mesh: MeshUnderRepair): void {
   const size = Math.sqrt(removeFlatFaces(mesh));
   linkDistinctFaces(mesh);
-  // Welding exactly first closes a soup without harm to its finest triangles, which may be narrower than a seam.
-  for (const [tolerance, partners] of [
-    [SAME_PLACE, "any"],
-    [SEAM_WIDTH, "open"],
-  ] as const) {
-    if (!weldOpenEdges(mesh, tolerance * size, partners)) continue;
+  const tidy = (): void => {
     removeFlatFaces(mesh);
     linkDistinctFaces(mesh);
-  }
+  };
+  // Welding exactly first closes a soup without harm to its finest triangles, which may be narrower than a seam.
+  if (weldCoincident(mesh, SAME_PLACE * size)) tidy();
+  if (weldSeams(mesh, SEAM_WIDTH * size)) tidy();
   if (stitchCracks(mesh, SEAM_WIDTH * size)) linkDistinctFaces(mesh);
 }
 

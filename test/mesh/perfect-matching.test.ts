@@ -9,7 +9,7 @@ import { quadTorus, triangulated } from "../support/meshes.ts";
 
 /** The cost of our matching, after checking that it is perfect. Edges are [from, to, cost]. */
 function matchedCost(count, edges) {
-  const ends = Int32Array.from(edges.flatMap(([a, b]) => [a, b]));
+  const ends = Int32Array.from(edges.flatMap((edge) => edge.slice(0, 2)));
   const matched = minimumPerfectMatching(
     count,
     ends,

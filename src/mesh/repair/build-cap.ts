@@ -1,5 +1,5 @@
 import { EditableMesh } from "../editable-mesh.ts";
-import { flipEdges, interiorEdges, rounderWhereFlat } from "../flip-edges.ts";
+import { type FlipEffect, flipEdges, interiorEdges } from "../flip-edges.ts";
 import { distanceBetween, frameOf, intoFrame, outOfFrame, triangleNormal } from "../measure.ts";
 import { splitLongEdges } from "../split-edges.ts";
 import type { TriangleMesh } from "../types.ts";
@@ -28,7 +28,7 @@ export function buildCap(rim: Float64Array): TriangleMesh {
   let perimeter = 0;
   for (let i = 0; i < count; i++) perimeter += distanceBetween(points, i, points, (i + 1) % count);
   const longestEdge = (LONGEST_EDGE * perimeter) / Math.min(count, MOST_CORNERS);
-  const flipRule = rounderWhereFlat(0.5);
+  flipEdges(cap, interiorEdges(cap), flipRule);
   splitLongEdges(cap, { longestEdge, vertexLimit: count + MOST_CORNERS ** 2, keepBoundary: true, flipRule });
   for (let round = 0; round < SMOOTHING_ROUNDS; round++) {
     flipEdges(cap, interiorEdges(cap), flipRule);
@@ -47,10 +47,8 @@ export function buildCap(rim: Float64Array): TriangleMesh {
 /** Adds the triangles of least area between a run of the rim and its chord (Barequet and Sharir 1995). */
 function spanArc(points: Float64Array, first: number, last: number, triangles: number[]): void {
   if (last - first < 2) return;
-  const size = Math.min(last - first + 1, MOST_CORNERS);
-  const corners = Array.from({ length: size }, (_: unknown, i: number): number => {
-    return first + Math.round((i * (last - first)) / (size - 1));
-  });
+  const corners = chooseCorners(points, first, last);
+  const size = corners.length;
   const costs = new Float64Array(size * size);
   const apexes = new Int32Array(size * size);
   const normal = new Float64Array(3);
@@ -78,6 +76,33 @@ function spanArc(points: Float64Array, first: number, last: number, triangles: n
     emit(k, j);
   };
   emit(0, size - 1);
+}
+
+/** The points that best keep the shape of a run of the rim, added as by Douglas and Peucker (1973). */
+function chooseCorners(points: Float64Array, first: number, last: number): number[] {
+  if (last - first < MOST_CORNERS)
+    return Array.from({ length: last - first + 1 }, (_: unknown, i: number): number => first + i);
+  const corners = [first, last];
+  const normal = new Float64Array(3);
+  while (corners.length < MOST_CORNERS) {
+    let best = { gain: -1, point: -1, slot: -1 };
+    for (let slot = 1; slot < corners.length; slot++) {
+      const [a, b] = corners.slice(slot - 1, slot + 1);
+      for (let point = a + 1; point < b; point++) {
+        // The second term halves straight runs.
+        const spread = distanceBetween(points, a, points, point) * distanceBetween(points, b, points, point);
+        const gain = triangleNormal(points, a, point, b, normal) + EDGE_COST * spread;
+        if (gain > best.gain) best = { gain, point, slot };
+      }
+    }
+    corners.splice(best.slot, 0, best.point);
+  }
+  return corners;
+}
+
+/** Also undoes the folds and flat triangles that a jagged or straight rim leaves. */
+function flipRule({ roundnessBefore, roundnessAfter, flatnessAfter }: FlipEffect): boolean {
+  return roundnessAfter > 1.01 * roundnessBefore && flatnessAfter > 0.5;
 }
 
 /** Moves each vertex after the rim's to the mean of its neighbours. */

@@ -3,6 +3,8 @@ import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** A vertex with more open edges than this is no part of a crack, and is not searched. */
 const MOST_OPEN_EDGES = 32;
+/** A crack opens by less than this many radians. */
+const WIDEST_ANGLE = 0.05;
 
 const normal = new Float64Array(3);
 
@@ -44,11 +46,11 @@ function findOverlap(mesh: MeshUnderRepair, vertex: number, open: number[], tole
     const length = distanceBetween(positions, vertex, positions, end);
     for (const short of open) {
       const middle = mesh.farEnd(short, vertex);
-      const isBetween =
-        distanceBetween(positions, middle, positions, vertex) < length &&
-        distanceBetween(positions, middle, positions, end) < length;
-      if (!isBetween || middle === mesh.apex(long)) continue;
-      if (2 * triangleNormal(positions, vertex, end, middle, normal) <= tolerance * length) return [long, short];
+      const toStart = distanceBetween(positions, middle, positions, vertex);
+      const toEnd = distanceBetween(positions, middle, positions, end);
+      if (Math.max(toStart, toEnd) >= length || middle === mesh.apex(long)) continue;
+      const gap = (2 * triangleNormal(positions, vertex, end, middle, normal)) / length;
+      if (gap <= Math.min(tolerance, WIDEST_ANGLE * Math.min(toStart, toEnd))) return [long, short];
     }
   }
   return undefined;

@@ -3,39 +3,70 @@ import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** The side of a hash cell, in tolerances. Most searches then stay within one cell. */
 const CELL_SIZE = 32;
+/** A seam is narrower than this share of the open edges along it. Closer vertices are a boundary's fine detail. */
+const SEAM_TO_EDGE = 0.25;
 
 /**
- * Merges each vertex on an open edge with the vertices within `tolerance` of it, and says whether there were any.
- * Closed surfaces that merely touch have no open edges, and so stay apart.
+ * Merges each vertex on an open edge with all that are at the same place, and says whether there were any. Closed
+ * surfaces that merely touch have no open edges, and so stay apart.
  */
-export function weldOpenEdges(mesh: MeshUnderRepair, tolerance: number, partners: "open" | "any"): boolean {
-  const { triangles, weldedTo, vertexCount } = mesh;
-  const isOpen = mesh.scratch.fill(0).subarray(0, vertexCount);
-  let openEdges = 0;
-  for (let h = 0; h < mesh.size; h++) {
-    if (!mesh.isOpen(h)) continue;
-    isOpen[triangles[h]] = 1;
-    isOpen[mesh.head(h)] = 1;
-    openEdges++;
-  }
-  if (openEdges === 0) return false;
-  const grid = new VertexGrid(mesh, tolerance, Math.min(openEdges, vertexCount));
-  let hasWelded = false;
-  for (const wanted of partners === "any" ? [1, 0] : [1]) {
-    for (let vertex = 0; vertex < vertexCount; vertex++) {
-      if (isOpen[vertex] !== wanted || weldedTo[vertex] !== vertex) continue;
+export function weldCoincident(mesh: MeshUnderRepair, tolerance: number): boolean {
+  const { shortest, count } = measureOpenEdges(mesh);
+  if (count === 0) return false;
+  const grid = new VertexGrid(mesh, tolerance, count);
+  for (const wantsOpen of [true, false]) {
+    for (let vertex = 0; vertex < mesh.vertexCount; vertex++) {
+      if (shortest[vertex] < Infinity !== wantsOpen || mesh.weldedTo[vertex] !== vertex) continue;
       const near = grid.nearest(vertex);
-      if (near >= 0) weldedTo[vertex] = near;
-      else if (wanted) grid.add(vertex);
-      hasWelded ||= near >= 0;
+      if (near >= 0) mesh.weldedTo[vertex] = near;
+      else if (wantsOpen) grid.add(vertex);
     }
   }
-  if (!hasWelded) return false;
-  for (let vertex = 0; vertex < vertexCount; vertex++) {
+  return applyWelds(mesh);
+}
+
+/** Merges the vertices that face each other across a seam of at most this width, and says whether there were any. */
+export function weldSeams(mesh: MeshUnderRepair, width: number): boolean {
+  const { shortest, count } = measureOpenEdges(mesh);
+  if (count === 0) return false;
+  const grid = new VertexGrid(mesh, width, count);
+  for (let vertex = 0; vertex < mesh.vertexCount; vertex++) {
+    if (shortest[vertex] === Infinity) continue;
+    const near = grid.nearest(vertex);
+    const gap = near < 0 ? Infinity : distanceBetween(mesh.positions, vertex, mesh.positions, near);
+    if (near >= 0 && gap < SEAM_TO_EDGE * Math.min(shortest[vertex], shortest[near])) mesh.weldedTo[vertex] = near;
+    else grid.add(vertex);
+  }
+  return applyWelds(mesh);
+}
+
+/** The length of each vertex's shortest open edge, or infinity, and the number of vertices that have one. */
+function measureOpenEdges(mesh: MeshUnderRepair): { shortest: Float32Array; count: number } {
+  const shortest = new Float32Array(mesh.scratch.buffer, 0, mesh.vertexCount).fill(Infinity);
+  let count = 0;
+  for (let h = 0; h < mesh.size; h++) {
+    if (!mesh.isOpen(h)) continue;
+    const length = distanceBetween(mesh.positions, mesh.triangles[h], mesh.positions, mesh.head(h));
+    for (let end = 0; end < 2; end++) {
+      const vertex = end === 0 ? mesh.triangles[h] : mesh.head(h);
+      if (shortest[vertex] === Infinity) count++;
+      shortest[vertex] = Math.min(shortest[vertex], length);
+    }
+  }
+  return { shortest, count };
+}
+
+function applyWelds({ triangles, weldedTo, size }: MeshUnderRepair): boolean {
+  let hasChanged = false;
+  for (let vertex = 0; vertex < weldedTo.length; vertex++) {
     if (weldedTo[vertex] >= 0) weldedTo[vertex] = weldedTo[weldedTo[vertex]];
   }
-  for (let h = 0; h < mesh.size; h++) if (triangles[h] >= 0) triangles[h] = weldedTo[triangles[h]];
-  return true;
+  for (let h = 0; h < size; h++) {
+    if (triangles[h] < 0 || weldedTo[triangles[h]] === triangles[h]) continue;
+    triangles[h] = weldedTo[triangles[h]];
+    hasChanged = true;
+  }
+  return hasChanged;
 }
 
 /** A spatial hash. Unlike a kd-tree it can grow, so it never holds more than one vertex of a cluster. */
