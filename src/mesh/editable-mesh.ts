@@ -1,15 +1,6 @@
+import { withRoom } from "./arrays.ts";
 import { linkEdgeRings, nextInTriangle, previousInTriangle } from "./edge-rings.ts";
 import { distanceBetween } from "./measure.ts";
-
-type Column = Float32Array | Int32Array | Uint8Array;
-
-/** The array itself if it is long enough, or else a copy with room to grow. */
-export function withRoom<T extends Column | Float64Array>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const larger = new (array.constructor as new (length: number) => T)(Math.ceil(1.25 * length));
-  larger.set(array);
-  return larger;
-}
 
 /**
  * An oriented manifold of triangles under edge collapses, flips and splits. Removed triangles hold -1, and removed

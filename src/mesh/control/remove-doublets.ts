@@ -1,4 +1,4 @@
-import { withRoom } from "../editable-mesh.ts";
+import { withRoom } from "../arrays.ts";
 import type { DraftQuads } from "./pair-triangles.ts";
 import { cornerAngle, FORBIDDEN, quadCost } from "./quad-cost.ts";
 

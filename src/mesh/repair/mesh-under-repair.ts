@@ -1,5 +1,5 @@
+import { withRoom } from "../arrays.ts";
 import { linkEdgeRings, nextInTriangle, previousInTriangle } from "../edge-rings.ts";
-import { withRoom } from "../editable-mesh.ts";
 import type { TriangleMesh } from "../types.ts";
 import { RepairLog } from "./repair-log.ts";
 
