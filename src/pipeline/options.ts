@@ -1,21 +1,31 @@
 import { z } from "zod";
+import { DEFAULT_CONTROL_VERTICES, MOST_CONTROL_VERTICES } from "../fit/fit-surface.ts";
+import { type FitOptions, resolveFitOptions } from "../fit/options.ts";
+import { SPECTRUM_DEFAULTS } from "../spectral/spectrum.ts";
 
 /** All that alters a shape's results. */
-export const shapeOptionsSchema = z.strictObject({
+const shapeOptionsSchema = z.strictObject({
   controlVertices: z
     .int()
     .min(8)
-    .max(10_000)
+    .max(MOST_CONTROL_VERTICES)
     .optional()
-    .describe("Most control vertices to use: 1700 unless given, or as many as fit in memory with `tolerance`"),
+    .describe(
+      `Most control vertices to use: ${DEFAULT_CONTROL_VERTICES} unless given, or ${MOST_CONTROL_VERTICES} with a tolerance`,
+    ),
   tolerance: z
     .number()
     .positive()
     .optional()
     .describe("Use as few control vertices as reach this mean distance, in the input's units"),
   holes: z.enum(["fill", "keep", "auto"]).default("auto").describe("Cap every hole, none, or only small ones"),
-  eigenpairs: z.int().min(1).max(500).default(200).describe("Laplace-Beltrami eigenpairs to compute"),
-  basisLevel: z.literal([0, 1]).default(0).describe("1 analyses in the once-refined basis"),
+  eigenpairs: z
+    .int()
+    .min(1)
+    .max(500)
+    .default(SPECTRUM_DEFAULTS.eigenpairs)
+    .describe("Laplace-Beltrami eigenpairs to compute"),
+  basisLevel: z.literal([0, 1]).default(SPECTRUM_DEFAULTS.basisLevel).describe("1 analyses in the once-refined basis"),
   q: z.number().min(1).max(2).optional().describe("Exponent of the robust point term; 2 is least squares"),
   alpha: z.number().min(0).optional().describe("Weight of the tangent term"),
   beta: z.number().min(0).optional().describe("Weight of the edge regulariser"),
@@ -35,12 +45,12 @@ export const optionsSchema = shapeOptionsSchema.extend({
     .describe("Which pairs to match: all, class (same name but for trailing digits), nearest:K (by spectrum) or none"),
 });
 
-export type ShapeOptions = z.infer<typeof shapeOptionsSchema>;
+/** With every default filled in. */
+export type ShapeOptions = z.infer<typeof shapeOptionsSchema> & FitOptions & { controlVertices: number };
 export type Options = z.infer<typeof optionsSchema>;
-
-export const DEFAULT_CONTROL_VERTICES = 1700;
 
 /** Drops what does not alter a shape's results, and spells out defaults, so that equal requests share a key. */
 export function shapeOptionsOf({ iterationsPerChunk: _split, match: _match, ...options }: Options): ShapeOptions {
-  return options.tolerance === undefined ? { controlVertices: DEFAULT_CONTROL_VERTICES, ...options } : options;
+  const most = options.tolerance === undefined ? DEFAULT_CONTROL_VERTICES : MOST_CONTROL_VERTICES;
+  return { ...options, controlVertices: options.controlVertices ?? most, ...resolveFitOptions(options) };
 }

@@ -1,4 +1,5 @@
-import { readRecord } from "../storage/container.ts";
+import type { ShapeSummary } from "../../formats/types.ts";
+import { readRecord, writeRecord } from "../storage/container.ts";
 import { type Scope, workKey } from "../storage/keys.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
 
@@ -9,8 +10,10 @@ export const BLOCK_VERTICES = 131_072;
 export interface InputBlock {
   /** 3n, xyz interleaved; NaN where a scanner saw nothing. */
   positions: Float64Array;
-  /** 3n, as the file gives them, if it does. */
+  /** 3n. A cloud's are as its file gives them, if it does. A mesh's point outward. */
   normals?: Float32Array;
+  /** Of a mesh: 1 for each vertex that repair found unused or dropped. */
+  dropped?: Uint8Array;
 }
 
 /** What reading found. */
@@ -28,10 +31,18 @@ export function blockCount(vertices: number): number {
   return Math.ceil(vertices / BLOCK_VERTICES);
 }
 
-export function inputBlockKey(shape: Scope, block: number): string {
+function inputBlockKey(shape: Scope, block: number): string {
   return workKey(shape, `input-${block}`);
 }
 
 export function readInputBlock(store: ObjectStore, shape: Scope, block: number): Promise<InputBlock> {
   return readRecord<InputBlock>(store, inputBlockKey(shape, block));
+}
+
+export function writeInputBlock(store: ObjectStore, shape: Scope, block: number, content: InputBlock): Promise<void> {
+  return writeRecord(store, inputBlockKey(shape, block), content);
+}
+
+export function summariseInput({ kind, format, vertexCount, faceCount, bbox }: ShapeSummary): InputSummary {
+  return { kind, format, vertices: vertexCount, faces: faceCount, bbox };
 }

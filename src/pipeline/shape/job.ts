@@ -1,3 +1,4 @@
+import type { ZipEntry } from "../../formats/archives/zip.ts";
 import { type Options, shapeOptionsOf } from "../options.ts";
 import { contentScope, type Scope } from "../storage/keys.ts";
 
@@ -10,8 +11,7 @@ export interface SourceFile {
   etag: string;
   /** Bytes of the object, or of the entry once inflated. */
   size: number;
-  /** The path inside the zip. */
-  entry?: string;
+  entry?: ZipEntry & { archiveSize: number };
 }
 
 export interface ShapeJob {
@@ -23,6 +23,10 @@ export interface ShapeJob {
 
 /** The same for the same bytes and options, whatever the file is called and in whichever dataset it lies. */
 export function shapeScope({ tenant, files, options }: ShapeJob): Promise<Scope> {
-  const content = files.map(({ etag, size, entry }) => ({ etag, size, entry }));
+  const content = files.map(({ etag, size, entry }) => ({ etag, size, entry: entry?.offset }));
   return contentScope(tenant, ["shape", content, shapeOptionsOf(options)]);
+}
+
+export function totalSize(files: SourceFile[]): number {
+  return files.reduce((sum, { size }) => sum + size, 0);
 }

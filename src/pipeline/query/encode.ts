@@ -1,0 +1,55 @@
+import { joinBytes } from "../../formats/bytes/source.ts";
+import { writeColumns } from "../../formats/writers/columns.ts";
+import { writePly } from "../../formats/writers/ply.ts";
+import { npyBody } from "../storage/npy-body.ts";
+import type { SizedBody } from "../storage/object-store.ts";
+import type { FieldAnswer } from "./field.ts";
+
+/**
+ * A field as the bytes of a file. Only PLY is held whole.
+ * @param triangles for a PLY file that has a row for every vertex
+ */
+export async function* encodeField(
+  answer: FieldAnswer,
+  format: "npy" | "txt" | "ply",
+  triangles?: Int32Array,
+): AsyncGenerator<Uint8Array> {
+  if (format === "npy") yield* fieldNpy(answer).parts;
+  else if (format === "ply") yield await fieldPly(answer, triangles);
+  else for await (const { values } of answer.blocks) yield writeColumns(values, answer.columns);
+}
+
+/** A field of one column has one dimension. */
+export function fieldNpy({ rows, columns, blocks }: FieldAnswer): SizedBody {
+  async function* pieces(): AsyncGenerator<Float64Array> {
+    for await (const { values } of blocks) yield values;
+  }
+  return npyBody(Float64Array, columns === 1 ? [rows] : [rows, columns], pieces());
+}
+
+/** `{rows, columns, names, scales?, values}`, with an array for each row and null for NaN and infinity. */
+export async function fieldJson({ blocks, ...head }: FieldAnswer): Promise<Uint8Array> {
+  const encoder = new TextEncoder();
+  const pieces = [encoder.encode(`${JSON.stringify(head).slice(0, -1)},"values":[`)];
+  for await (const { values } of blocks) {
+    const rows: string[] = [];
+    for (let at = 0; at < values.length; at += head.columns) {
+      rows.push(JSON.stringify(Array.from(values.subarray(at, at + head.columns))));
+    }
+    pieces.push(encoder.encode((pieces.length > 1 ? "," : "") + rows.join(",")));
+  }
+  return joinBytes([...pieces, encoder.encode("]}")]);
+}
+
+async function fieldPly({ rows, columns, names, blocks }: FieldAnswer, triangles?: Int32Array): Promise<Uint8Array> {
+  const positions = new Float64Array(3 * rows);
+  const values = new Float64Array(columns * rows);
+  let row = 0;
+  for await (const block of blocks) {
+    positions.set(block.positions, 3 * row);
+    values.set(block.values, columns * row);
+    row += block.positions.length / 3;
+  }
+  // The positions are there already.
+  return writePly({ positions, triangles, fields: names[0] === "x" ? [] : [{ names, values }] });
+}

@@ -1,0 +1,35 @@
+import type { Chunk, ChunkRequest, ChunkResult } from "./engine/chunk.ts";
+import { runOnce } from "./engine/receipt.ts";
+import { MATCH_CHUNKS } from "./match/chunks.ts";
+import { fieldChunk } from "./query/chunk.ts";
+import { SCAN_CHUNKS } from "./scan/plan.ts";
+import { analyseChunk } from "./shape/analyse.ts";
+import { archiveChunk } from "./shape/archive.ts";
+import { fitChunk } from "./shape/fit.ts";
+import { findChunk, finishChunk } from "./shape/manifest.ts";
+import { loadChunk, readChunk } from "./shape/read.ts";
+import { collapseChunk, repairChunk, targetChunk } from "./shape/repair.ts";
+import type { ObjectStore } from "./storage/object-store.ts";
+
+const CHUNKS: Chunk<unknown, unknown>[] = [
+  archiveChunk,
+  findChunk,
+  readChunk,
+  loadChunk,
+  repairChunk,
+  targetChunk,
+  collapseChunk,
+  fitChunk,
+  analyseChunk,
+  finishChunk,
+  fieldChunk,
+  ...SCAN_CHUNKS,
+  ...MATCH_CHUNKS,
+];
+
+/** The compute side of the binding. It throws only what is worth trying again. */
+export async function runChunk(store: ObjectStore, { kind, input }: ChunkRequest): Promise<ChunkResult> {
+  const chunk = CHUNKS.find((candidate) => candidate.kind === kind);
+  if (chunk === undefined) throw new RangeError(`there is no chunk of kind ${kind}`);
+  return runOnce(store, chunk, input);
+}

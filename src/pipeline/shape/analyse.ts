@@ -1,0 +1,166 @@
+/** From a fitted surface to the output files: in one chunk where that fits, and otherwise in a chunk for each part. */
+import type { DistanceSummary } from "../../fit/distances.ts";
+import { writeSurfaceFile } from "../../formats/surface-file.ts";
+import { writeColumns } from "../../formats/writers/columns.ts";
+import { writeGlb } from "../../formats/writers/glb.ts";
+import { writeObj } from "../../formats/writers/obj.ts";
+import type { QuadMesh } from "../../mesh/types.ts";
+import { spectrumCost } from "../../spectral/cost.ts";
+import { normalField } from "../../spectral/curvature.ts";
+import { computeSpectrum, type SpectrumOptions } from "../../spectral/spectrum.ts";
+import { tessellate } from "../../subdivision/tessellate.ts";
+import { CHUNK_MEMORY, type Chunk } from "../engine/chunk.ts";
+import type { Progress, Steps } from "../engine/plan.ts";
+import { readRecord, writeRecord } from "../storage/container.ts";
+import { npyBody } from "../storage/npy-body.ts";
+import type { ObjectStore } from "../storage/object-store.ts";
+import { rowsKey, surfaceKey } from "./checkpoints.ts";
+import { type Cost, filesCost, measureCost, projectCost, together } from "./costs.ts";
+import { BLOCK_VERTICES, blockCount } from "./input-blocks.ts";
+import { type WrittenFiles, writeFiles } from "./output-files.ts";
+import { limitRows, measureBack, type Placing, projectBlock, type Reference, type Tally } from "./project.ts";
+import type { ShapeReport } from "./report.ts";
+import { VERTEX_COLUMNS } from "./vertex-table.ts";
+
+export interface AnalysisJob extends Placing {
+  budget: number;
+  /** An upper bound. */
+  controlVertices: number;
+  vertices: number;
+  /** Absent where the input is a surface. */
+  reference?: Reference;
+  options: Required<SpectrumOptions>;
+}
+
+export interface Analysis {
+  files: WrittenFiles;
+  tallies: Tally[];
+  surfaceToInput?: DistanceSummary;
+  surface: ShapeReport["surface"];
+  spectrum: ShapeReport["spectrum"];
+  eigenvalues: number[];
+}
+
+/** A number projects that block of the input. "vertices" projects a single block itself, and joins several. */
+type Part = number | "vertices" | "measure" | "surface" | "spectrum";
+
+type Findings = Partial<Analysis>;
+
+export const analyseChunk: Chunk<AnalysisJob & { parts: Part[] }, Findings> = {
+  kind: "shape.analyse",
+  scope: ({ shape }) => shape,
+  memory: (job) => costOf(job, job.parts).bytes,
+  async run(store, job) {
+    const surface = await readRecord<QuadMesh>(store, surfaceKey(job.shape, job.budget));
+    const findings: Findings[] = [];
+    for (const part of job.parts) findings.push(await runPart(store, job, surface, part));
+    return { output: merge(findings), work: costOf(job, job.parts).work };
+  },
+};
+
+/** @param before where the job stands once the fit is done */
+export async function analysisPlan(steps: Steps, job: AnalysisJob, before: Progress): Promise<Analysis> {
+  const blocks = blockCount(job.vertices);
+  const projections = blocks > 1 ? Array.from({ length: blocks }, (_, block) => block) : [];
+  const groups = groupParts(job, [...projections, "vertices", "measure", "surface", "spectrum"]);
+  const findings: Findings[] = [];
+  for (const [index, parts] of groups.entries()) {
+    const stage = parts.includes("spectrum") ? "spectrum" : "project";
+    const fraction = before.fraction + ((0.95 - before.fraction) * index) / groups.length;
+    findings.push(
+      await steps.run(`analyse ${parts.join(", ")}`, analyseChunk, { ...job, parts }, { ...before, stage, fraction }),
+    );
+  }
+  return merge(findings) as Analysis;
+}
+
+/** Packs consecutive parts into as few chunks as hold them. */
+function groupParts(job: AnalysisJob, parts: Part[]): Part[][] {
+  const groups: Part[][] = [];
+  for (const part of parts) {
+    const last = groups.at(-1);
+    if (last && costOf(job, [...last, part]).bytes <= 0.8 * CHUNK_MEMORY) last.push(part);
+    else groups.push([part]);
+  }
+  return groups;
+}
+
+function costOf(job: AnalysisJob, parts: Part[]): Cost {
+  return together(...parts.map((part) => partCost(job, part)));
+}
+
+function partCost({ vertices, controlVertices, reference, options }: AnalysisJob, part: Part): Cost {
+  if (part === "surface") return filesCost(controlVertices);
+  if (part === "measure")
+    return measureCost(reference && "triangles" in reference ? reference.triangles : BLOCK_VERTICES, controlVertices);
+  if (part === "spectrum") {
+    const { bytes, milliseconds } = spectrumCost(controlVertices, options);
+    return { bytes, work: milliseconds };
+  }
+  if (part === "vertices" && vertices > BLOCK_VERTICES) return { work: vertices / 2000, bytes: CHUNK_MEMORY / 2 };
+  const first = part === "vertices" ? 0 : part * BLOCK_VERTICES;
+  return projectCost(Math.min(vertices - first, BLOCK_VERTICES), controlVertices);
+}
+
+async function runPart(store: ObjectStore, job: AnalysisJob, surface: QuadMesh, part: Part): Promise<Findings> {
+  if (part === "vertices") return writeVertices(store, job, surface);
+  if (part === "surface") return writeSurface(store, job, surface);
+  if (part === "spectrum") return writeSpectrum(store, job, surface);
+  if (part === "measure")
+    return job.reference ? { surfaceToInput: await measureBack(store, job.reference, surface) } : {};
+  const { table, tally } = await projectBlock(store, job, surface, part);
+  await writeRecord(store, rowsKey(job.shape, part), { table });
+  return { tallies: [tally] };
+}
+
+async function writeVertices(store: ObjectStore, job: AnalysisJob, surface: QuadMesh): Promise<Findings> {
+  const { shape, kind, vertices } = job;
+  const tallies: Tally[] = [];
+  async function* tables(): AsyncGenerator<Float64Array> {
+    for (let block = 0; block < blockCount(vertices); block++) {
+      yield (await readRecord<{ table: Float64Array }>(store, rowsKey(shape, block))).table;
+    }
+  }
+  let rows: Iterable<Float64Array> | AsyncIterable<Float64Array> = tables();
+  if (kind === "surface") {
+    rows = [limitRows(surface)];
+  } else if (vertices <= BLOCK_VERTICES) {
+    const { table, tally } = await projectBlock(store, job, surface, 0);
+    rows = [table];
+    tallies.push(tally);
+  }
+  const body = npyBody(Float64Array, [vertices, VERTEX_COLUMNS], rows);
+  return { tallies, files: await writeFiles(store, shape, { "vertices.npy": body }) };
+}
+
+async function writeSurface(store: ObjectStore, { shape }: AnalysisJob, surface: QuadMesh): Promise<Findings> {
+  const limit = tessellate(surface, 2);
+  const files = await writeFiles(store, shape, {
+    "control.obj": writeObj(surface),
+    "surface.ssf": writeSurfaceFile(surface),
+    "surface.glb": await writeGlb(limit, normalField(surface).at(limit.points)),
+  });
+  return { files, surface: { controlVertices: surface.positions.length / 3, quads: surface.quads.length / 4 } };
+}
+
+async function writeSpectrum(
+  store: ObjectStore,
+  { shape, options }: AnalysisJob,
+  surface: QuadMesh,
+): Promise<Findings> {
+  const { values, vectors, basisLevel, area } = computeSpectrum(surface, options);
+  const spectrum = { eigenpairs: values.length, basisLevel, basisSize: vectors.length / values.length, area };
+  const files = await writeFiles(store, shape, {
+    "eigenvalues.txt": writeColumns(values),
+    "eigenfunctions.npy": npyBody(Float64Array, [spectrum.basisSize, values.length], [vectors]),
+  });
+  return { files, spectrum, eigenvalues: Array.from(values) };
+}
+
+function merge(findings: Findings[]): Findings {
+  return {
+    ...Object.assign({}, ...findings),
+    files: Object.assign({}, ...findings.map(({ files }) => files)),
+    tallies: findings.flatMap(({ tallies }) => tallies ?? []),
+  };
+}

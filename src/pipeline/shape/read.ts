@@ -1,0 +1,107 @@
+/** From an upload to checkpoints. A small mesh goes on to its control mesh in the same chunk. */
+import { collectShape, inspectShape, streamPoints } from "../../formats/read-shape.ts";
+import type { ShapeFile, ShapeSummary } from "../../formats/types.ts";
+import type { TriangleMesh } from "../../mesh/types.ts";
+import { CHUNK_MEMORY, type Chunk, type Computed, MEGABYTE } from "../engine/chunk.ts";
+import type { ShapeOptions } from "../options.ts";
+import { writeRecord } from "../storage/container.ts";
+import type { Scope } from "../storage/keys.ts";
+import { npyBody } from "../storage/npy-body.ts";
+import type { ObjectStore } from "../storage/object-store.ts";
+import { rawKey, surfaceKey } from "./checkpoints.ts";
+import { parseCost, repairCost } from "./costs.ts";
+import { BLOCK_VERTICES, writeInputBlock } from "./input-blocks.ts";
+import { type SourceFile, totalSize } from "./job.ts";
+import { type WrittenFiles, writeFiles } from "./output-files.ts";
+import { type RepairSummary, storeControl, storeRepair, storeTarget } from "./repair.ts";
+import { openSource } from "./source.ts";
+
+/** The largest mesh that one chunk takes from its file to its control mesh. */
+const SMALL_TRIANGLES = 150_000;
+const SMALL_FILE = 32 * MEGABYTE;
+
+interface ReadInput {
+  shape: Scope;
+  files: SourceFile[];
+  options: ShapeOptions;
+}
+
+export interface PreparedMesh extends RepairSummary {
+  targetPoints: number;
+  /** The budget for which a control mesh is stored already, if any. */
+  collapsedTo?: number;
+  files: WrittenFiles;
+}
+
+/** Checks the whole file. `prepared` is there for a small mesh; anything else needs `loadChunk` next. */
+export const readChunk: Chunk<ReadInput, { summary: ShapeSummary; prepared?: PreparedMesh }> = {
+  kind: "shape.read",
+  scope: ({ shape }) => shape,
+  // A compressed file's size says little about what is in it.
+  memory: () => (2 / 3) * CHUNK_MEMORY,
+  async run(store, input) {
+    const file = await openSource(store, input.files);
+    const summary = await inspectShape(file);
+    const size = totalSize(input.files);
+    const pass = parseCost(size, summary.vertexCount).work;
+    const isSmall = Math.max(summary.triangleCount, summary.vertexCount) <= SMALL_TRIANGLES && size <= SMALL_FILE;
+    if (summary.kind !== "mesh" || !isSmall) return { output: { summary }, work: pass };
+    const { output, work } = await prepare(store, input, await collectShape(file, summary));
+    return { output: { summary, prepared: output }, work: 2 * pass + work };
+  },
+};
+
+/** Stores a cloud as input blocks, a mesh as it is, and a surface as the end of a fit with no budget. */
+export const loadChunk: Chunk<{ shape: Scope; files: SourceFile[]; summary: ShapeSummary }, WrittenFiles> = {
+  kind: "shape.load",
+  scope: ({ shape }) => shape,
+  memory: ({ files, summary: { kind, vertexCount, triangleCount } }) =>
+    parseCost(totalSize(files), vertexCount).bytes +
+    (kind === "cloud" ? 8 * MEGABYTE : 24 * vertexCount + 13 * triangleCount),
+  async run(store, { shape, files, summary }) {
+    const file = await openSource(store, files);
+    const { work } = parseCost(totalSize(files), summary.vertexCount);
+    if (summary.kind === "cloud") {
+      await storeCloud(store, shape, file, summary);
+      return { output: await writeTriangles(store, shape, new Int32Array(0)), work };
+    }
+    const { positions, triangles, surface } = await collectShape(file, summary);
+    if (surface) await writeRecord(store, surfaceKey(shape, 0), surface);
+    else await writeRecord(store, rawKey(shape), { positions, triangles });
+    return { output: await writeTriangles(store, shape, triangles), work };
+  },
+};
+
+async function prepare(
+  store: ObjectStore,
+  { shape, options }: ReadInput,
+  raw: TriangleMesh,
+): Promise<Computed<PreparedMesh>> {
+  const { mesh, summary } = await storeRepair(store, shape, raw, options.holes);
+  const target = await storeTarget(store, shape, mesh, summary.firstCap);
+  const files = await writeTriangles(store, shape, raw.triangles);
+  const output = { ...summary, targetPoints: target.output, files };
+  const work = repairCost(raw.triangles.length / 3).work + target.work;
+  if (options.tolerance !== undefined) return { output, work };
+  const control = await storeControl(store, shape, mesh, options.controlVertices);
+  return { output: { ...output, collapsedTo: options.controlVertices }, work: work + control.work };
+}
+
+function writeTriangles(store: ObjectStore, shape: Scope, triangles: Int32Array): Promise<WrittenFiles> {
+  return writeFiles(store, shape, { "triangles.npy": npyBody(Int32Array, [triangles.length / 3, 3], [triangles]) });
+}
+
+/** A block is a whole number of the reader's batches. */
+async function storeCloud(store: ObjectStore, shape: Scope, file: ShapeFile, summary: ShapeSummary): Promise<void> {
+  const positions = new Float64Array(3 * Math.min(BLOCK_VERTICES, summary.vertexCount));
+  const normals = summary.hasNormals ? new Float32Array(positions.length) : undefined;
+  await streamPoints(file, summary, async (batch) => {
+    const start = 3 * (batch.first % BLOCK_VERTICES);
+    const end = start + batch.positions.length;
+    positions.set(batch.positions, start);
+    if (batch.normals) normals?.set(batch.normals, start);
+    if (end < 3 * BLOCK_VERTICES && batch.first + batch.positions.length / 3 < summary.vertexCount) return;
+    const block = { positions: positions.subarray(0, end), normals: normals?.subarray(0, end) };
+    await writeInputBlock(store, shape, Math.floor(batch.first / BLOCK_VERTICES), block);
+  });
+}
