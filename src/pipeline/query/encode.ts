@@ -27,14 +27,14 @@ export function fieldNpy({ rows, columns, blocks }: FieldAnswer): SizedBody {
   return npyBody(Float64Array, columns === 1 ? [rows] : [rows, columns], pieces());
 }
 
-/** `{rows, columns, names, scales?, values}`, with an array for each row and null for NaN and infinity. */
+/** As `fieldAnswerSchema` describes it. */
 export async function fieldJson({ blocks, ...head }: FieldAnswer): Promise<Uint8Array> {
   const encoder = new TextEncoder();
   const pieces = [encoder.encode(`${JSON.stringify(head).slice(0, -1)},"values":[`)];
   for await (const { values } of blocks) {
     const rows: string[] = [];
     for (let at = 0; at < values.length; at += head.columns) {
-      rows.push(JSON.stringify(Array.from(values.subarray(at, at + head.columns))));
+      rows.push(JSON.stringify(head.columns === 1 ? values[at] : Array.from(values.subarray(at, at + head.columns))));
     }
     pieces.push(encoder.encode((pieces.length > 1 ? "," : "") + rows.join(",")));
   }

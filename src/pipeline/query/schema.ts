@@ -32,3 +32,14 @@ export const fieldQuerySchema = z.strictObject({
 });
 
 export type FieldQuery = z.infer<typeof fieldQuerySchema>;
+
+/** The answer to a field query in JSON. */
+export const fieldAnswerSchema = z.object({
+  rows: z.int(),
+  columns: z.int(),
+  names: z.array(z.string()).describe("One for each column"),
+  scales: z.array(z.number()).optional().describe("Of a signature: the time or energy of each column"),
+  values: z
+    .union([z.array(z.number().nullable()), z.array(z.array(z.number().nullable()))])
+    .describe("An array for each row, or a number where there is one column. Null stands for NaN and infinity"),
+});

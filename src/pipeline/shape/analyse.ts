@@ -5,7 +5,6 @@ import { writeColumns } from "../../formats/writers/columns.ts";
 import { writeGlb } from "../../formats/writers/glb.ts";
 import { writeObj } from "../../formats/writers/obj.ts";
 import type { QuadMesh } from "../../mesh/types.ts";
-import { spectrumCost } from "../../spectral/cost.ts";
 import { normalField } from "../../spectral/curvature.ts";
 import { computeSpectrum, type SpectrumOptions } from "../../spectral/spectrum.ts";
 import { tessellate } from "../../subdivision/tessellate.ts";
@@ -15,7 +14,7 @@ import { readRecord, writeRecord } from "../storage/container.ts";
 import { npyBody } from "../storage/npy-body.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
 import { rowsKey, surfaceKey } from "./checkpoints.ts";
-import { type Cost, filesCost, measureCost, projectCost, together } from "./costs.ts";
+import { type Cost, filesCost, measureCost, projectCost, spectrumCost, together } from "./costs.ts";
 import { BLOCK_VERTICES, blockCount } from "./input-blocks.ts";
 import { type WrittenFiles, writeFiles } from "./output-files.ts";
 import { limitRows, measureBack, type Placing, projectBlock, type Reference, type Tally } from "./project.ts";
@@ -93,10 +92,7 @@ function partCost({ vertices, controlVertices, reference, options }: AnalysisJob
   if (part === "surface") return filesCost(controlVertices);
   if (part === "measure")
     return measureCost(reference && "triangles" in reference ? reference.triangles : BLOCK_VERTICES, controlVertices);
-  if (part === "spectrum") {
-    const { bytes, milliseconds } = spectrumCost(controlVertices, options);
-    return { bytes, work: milliseconds };
-  }
+  if (part === "spectrum") return spectrumCost(controlVertices, options);
   if (part === "vertices" && vertices > BLOCK_VERTICES) return { work: vertices / 2000, bytes: CHUNK_MEMORY / 2 };
   const first = part === "vertices" ? 0 : part * BLOCK_VERTICES;
   return projectCost(Math.min(vertices - first, BLOCK_VERTICES), controlVertices);

@@ -1,5 +1,6 @@
 /** Work units and peak bytes of each stage, from counts. The coefficients are fitted to measurements in workerd. */
 import { MOST_TARGET_POINTS } from "../../fit/target.ts";
+import type { SpectrumOptions } from "../../spectral/spectrum.ts";
 import { MEGABYTE } from "../engine/chunk.ts";
 
 export interface Cost {
@@ -47,4 +48,9 @@ export function measureCost(triangles: number, controlVertices: number): Cost {
 
 export function filesCost(controlVertices: number): Cost {
   return { work: controlVertices / 40, bytes: 4000 * controlVertices };
+}
+
+export function spectrumCost(controlVertices: number, { eigenpairs, basisLevel }: Required<SpectrumOptions>): Cost {
+  const size = controlVertices * 4 ** basisLevel;
+  return { work: (size * eigenpairs) / 500, bytes: size * (5000 + 40 * eigenpairs) };
 }
