@@ -61,7 +61,13 @@ export class SparseCholesky {
     );
   }
 
-  /** block = L^-1 block, for a block in the arena. Followed by `backward`, it solves the system. */
+  /** Overwrites a block of right-hand sides in the arena with their solutions. */
+  solve(block: Float64Array): void {
+    this.forward(block);
+    this.backward(block);
+  }
+
+  /** block = L^-1 block. */
   forward(block: Float64Array): void {
     const { count, columnStart, rowStart, rows, values } = this;
     this.arena.kernels.forwardSupernodes(count, columnStart, rowStart, rows, values.byteOffset, block.byteOffset);

@@ -31,7 +31,7 @@ const BASIS_BYTES = 26e6;
 /** The Lanczos basis size with which the solver works. */
 export function lanczosCapacity(size: number, count: number): number {
   const affordable = Math.max(BASIS_BYTES / (8 * size), 1.3 * count + 32);
-  return BlockLanczos.capacity(size, Math.min(2 * count + 48, affordable));
+  return BlockLanczos.capacity(size, Math.min(2.3 * count + 48, affordable));
 }
 
 /**

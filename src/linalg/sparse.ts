@@ -20,24 +20,3 @@ export function multiply(matrix: SparseMatrix, dense: ArrayLike<number>, width: 
   }
   return result;
 }
-
-/** Labels the connected parts of a symmetric pattern from 0, in the order of their first rows. */
-export function connectedParts({ rows, rowStart, column }: SparseMatrix): { partOf: Int32Array; count: number } {
-  const partOf = new Int32Array(rows).fill(-1);
-  const stack = new Int32Array(rows);
-  let count = 0;
-  for (let seed = 0; seed < rows; seed++) {
-    if (partOf[seed] >= 0) continue;
-    partOf[seed] = count;
-    stack[0] = seed;
-    for (let top = 1; top > 0; ) {
-      const row = stack[--top];
-      for (let entry = rowStart[row]; entry < rowStart[row + 1]; entry++) {
-        if (partOf[column[entry]] < 0) stack[top++] = column[entry];
-        partOf[column[entry]] = count;
-      }
-    }
-    count++;
-  }
-  return { partOf, count };
-}

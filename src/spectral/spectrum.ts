@@ -42,7 +42,7 @@ export function computeSpectrum(surface: QuadMesh, options: SpectrumOptions = {}
   if (basisLevel !== 0 && basisLevel !== 1) throw new InputError("invalid-option", "basisLevel must be 0 or 1");
   const frame = frameOf(surface.positions);
   const mesh = basisMesh({ positions: intoFrame(surface.positions, frame), quads: surface.quads }, basisLevel);
-  const pieces = mesh.quads.length > 0 ? splitIntoPieces(laplaceBeltrami(mesh)) : [];
+  const pieces = mesh.quads.length > 0 ? splitIntoPieces(laplaceBeltrami(mesh), mesh.quads) : [];
   if (pieces.length === 0) throw new InputError("degenerate-surface", "the surface has no area");
   const area = pieces.reduce((sum: number, piece: Piece): number => sum + piece.area, 0);
 
@@ -67,7 +67,7 @@ export function requireCount(name: string, count: number): void {
 /** Asks each piece for a little more than its share by Weyl's law, and again for any whose last pair was needed. */
 function solvePieces(pieces: Piece[], area: number, count: number): { solutions: Eigenpairs[]; chosen: Choice[] } {
   const solver = new SparseEigensolver();
-  const most = (piece: Piece): number => Math.max(1, Math.min(piece.rows.length, count - pieces.length + 1));
+  const most = (piece: Piece): number => Math.max(1, Math.min(piece.dimension, count - pieces.length + 1));
   const solutions = pieces.map(
     (piece: Piece): Eigenpairs =>
       solvePiece(solver, piece, Math.min(most(piece), Math.ceil((1.2 * count * piece.area) / area) + 4)),
