@@ -26,10 +26,10 @@ const CHECKED_TOLERANCE = 1e-4;
 const TIE = 1e-6;
 const MAX_CYCLES = 300;
 /** A larger basis than this restarts more often instead. */
-const BASIS_BYTES = 26e6;
+const BASIS_BYTES = 22e6;
 
 /** The Lanczos basis size with which the solver works. */
-export function lanczosCapacity(size: number, count: number): number {
+function lanczosCapacity(size: number, count: number): number {
   const affordable = Math.max(BASIS_BYTES / (8 * size), 1.3 * count + 32);
   return BlockLanczos.capacity(size, Math.min(2.3 * count + 48, affordable));
 }
