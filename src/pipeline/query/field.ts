@@ -2,6 +2,7 @@ import { InputError } from "../../errors.ts";
 import { CURVATURE_COLUMNS, curvatureField, normalField } from "../../spectral/curvature.ts";
 import { eigenfunctionField } from "../../spectral/eigenfunctions.ts";
 import type { Field } from "../../spectral/field.ts";
+import { GeodesicSolver } from "../../spectral/geodesics.ts";
 import { heatKernelField, waveKernelField } from "../../spectral/signatures.ts";
 import type { ShapeFolder } from "../shape/folder.ts";
 import type { Vertices } from "../shape/vertex-table.ts";
@@ -58,7 +59,7 @@ async function openField(folder: ShapeFolder, { field, from, columns, column }: 
   if ((field === "geodesic") !== (from !== undefined)) {
     throw new InputError("invalid-query", "A geodesic needs source vertices (`from`), and no other field takes them.");
   }
-  if (from) throw new InputError("invalid-query", "This version has no geodesics.");
+  if (from) return openGeodesic(folder, from);
   if (field === "error") return { names: ["error"], at: ({ distances }) => distances };
   if (field === "positions") return { names: ["x", "y", "z"], at: ({ positions }) => positions };
   const surface = await folder.surface();
@@ -71,6 +72,18 @@ async function openField(folder: ShapeFolder, { field, from, columns, column }: 
   }
   const signature = (field === "wks" ? waveKernelField : heatKernelField)(surface, spectrum, { count: columns });
   return { ...named(signature, numbered(field, signature.columns)), scales: Array.from(signature.scales) };
+}
+
+async function openGeodesic(folder: ShapeFolder, from: number[]): Promise<VertexField> {
+  const selection = selectVertices({ vertices: from }, (await folder.report()).input.vertices);
+  const sources = await readSelected(folder, selection, 0, from.length);
+  const stray = sources.points.faces.indexOf(-1);
+  if (stray >= 0) {
+    const cause = `Vertex ${from[stray]} is unused, dropped or an outlier, so it is not on the surface. Choose another.`;
+    throw new InputError("invalid-source", cause);
+  }
+  const distance = new GeodesicSolver(await folder.surface()).from(sources.points, sources.positions);
+  return { names: ["geodesic"], at: ({ points, positions }) => distance.at(points, positions) };
 }
 
 function named(field: Field, names: string[]): VertexField {
