@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { readNpy } from "../../../src/formats/npy.ts";
 import { readShape } from "../../../src/formats/read-shape.ts";
 import { chunkRequest } from "../../../src/pipeline/engine/chunk.ts";
@@ -17,13 +17,10 @@ const SPHERE = triangulated(quadSphere(4));
 const POSITIONS = Float64Array.from([...SPHERE.positions.map((value) => 2 * value + 0), 9, 9, 9]);
 const UNUSED = SPHERE.positions.length / 3;
 
-let stored;
-beforeAll(async () => {
-  stored = await runMesh(
-    { positions: POSITIONS, triangles: SPHERE.triangles },
-    { controlVertices: 200, eigenpairs: 16 },
-  );
-});
+const stored = await runMesh(
+  { positions: POSITIONS, triangles: SPHERE.triangles },
+  { controlVertices: 200, eigenpairs: 16 },
+);
 
 async function ask(query) {
   const input = { shape: stored.result.shape, query: fieldQuerySchema.parse(query), answerKey: "answer" };

@@ -1,5 +1,5 @@
 import { gzipSync, strToU8, zipSync } from "fflate";
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { readNpy } from "../../../src/formats/npy.ts";
 import { writeColumns } from "../../../src/formats/writers/columns.ts";
 import { writeObj } from "../../../src/formats/writers/obj.ts";
@@ -15,10 +15,7 @@ import { quadSphere } from "../../support/meshes.ts";
 import { runInStore, runShape, upload } from "../../support/pipeline.ts";
 import { BLOB, etagsOf, runFile, runMesh, SMALL } from "./fixtures.ts";
 
-let plain;
-beforeAll(async () => {
-  plain = await runMesh(BLOB);
-});
+const plain = await runMesh(BLOB);
 
 test("each vertex's place lies at its distance, and the report sums those up", async () => {
   const folder = openShape(plain.store, plain.result.shape);
@@ -58,7 +55,10 @@ test("a zip's gzipped .vert and .tri give the files that the plain mesh does", a
 test("an archive with no shape in it says so", async () => {
   const store = new MemoryStore();
   const file = await upload(store, "notes.zip", zipSync({ "a.md": strToU8("text") }));
-  expect(await runInStore(store, archivePlan, file)).toMatchObject({ code: "empty-archive", message: /^notes.zip/ });
+  expect(await runInStore(store, archivePlan, file)).toMatchObject({
+    code: "empty-archive",
+    message: expect.stringMatching(/^notes.zip/),
+  });
 });
 
 test("a large file, in its many chunks, keeps its vertex order and gives the same surface", async () => {

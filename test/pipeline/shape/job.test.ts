@@ -15,6 +15,12 @@ test("names, chunk sizes, matching and spelt-out defaults leave a shape's id alo
 });
 
 test("tenant, content, zip entry and options each change it", async () => {
-  const jobs = [{}, { tenant: "b" }, { file: { etag: "e2" } }, { file: { entry: "x" } }, { options: { q: 2 } }];
+  const jobs = [
+    {},
+    { tenant: "b" },
+    { file: { etag: "e2" } },
+    { file: { entry: { offset: 0 } } },
+    { options: { q: 2 } },
+  ];
   expect(new Set(await Promise.all(jobs.map(idOf))).size).toBe(jobs.length);
 });

@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { advanceFit, startFit } from "../../../src/fit/fit.ts";
 import { fitSurface } from "../../../src/fit/fit-surface.ts";
 import { writeObj } from "../../../src/formats/writers/obj.ts";
@@ -12,12 +12,8 @@ import { BLOB, computedSteps, etagsOf, runMesh, SMALL } from "./fixtures.ts";
 
 const OPTIONS = { ...SMALL, iterationsPerChunk: 4 };
 
-let whole;
-let shape;
-beforeAll(async () => {
-  whole = await runMesh(BLOB, OPTIONS);
-  shape = whole.result.shape;
-});
+const whole = await runMesh(BLOB, OPTIONS);
+const shape = whole.result.shape;
 
 /** The store as it was after the first `count` writes. */
 function storeAfter(count) {
