@@ -1,12 +1,22 @@
 -- Times are milliseconds since 1970. Amounts are whole credits. Columns marked JSON hold JSON text.
 
+-- D1 has batches but no interactive transactions. Inserting a false value here rolls its batch back.
+CREATE VIEW preconditions (met) AS SELECT 1;
+CREATE TRIGGER preconditions_must_be_met INSTEAD OF INSERT ON preconditions WHEN NOT NEW.met
+BEGIN
+  SELECT RAISE(ABORT, 'precondition failed');
+END;
+
 CREATE TABLE tenants (
   id TEXT PRIMARY KEY,
   name TEXT NOT NULL,
   -- Pays nothing and has no rate limit.
   unlimited INTEGER NOT NULL,
   -- The sum of the tenant's ledger, kept by a trigger. The check makes an overdraft impossible.
-  balance INTEGER NOT NULL DEFAULT 0 CHECK (balance >= 0),
+  balance INTEGER NOT NULL DEFAULT 0 CONSTRAINT no_overdraft CHECK (balance >= 0),
+  -- The sum of its charges, kept by the same trigger.
+  spent INTEGER NOT NULL DEFAULT 0,
+  -- The request that created it.
   operation TEXT NOT NULL,
   created_at INTEGER NOT NULL
 ) STRICT;
@@ -36,7 +46,8 @@ CREATE UNIQUE INDEX ledger_once ON ledger (reference, kind) WHERE kind IN ('gran
 
 CREATE TRIGGER ledger_moves_balance AFTER INSERT ON ledger
 BEGIN
-  UPDATE tenants SET balance = balance + NEW.amount WHERE id = NEW.tenant;
+  UPDATE tenants SET balance = balance + NEW.amount, spent = spent - NEW.amount * (NEW.kind = 'charge')
+  WHERE id = NEW.tenant;
 END;
 
 CREATE TRIGGER ledger_refuses_update BEFORE UPDATE ON ledger
@@ -66,6 +77,7 @@ CREATE TABLE idempotency_keys (
   created_at INTEGER NOT NULL,
   PRIMARY KEY (principal, key)
 ) STRICT;
+CREATE INDEX idempotency_keys_by_age ON idempotency_keys (created_at);
 
 CREATE TABLE datasets (
   tenant TEXT NOT NULL,
@@ -95,14 +107,13 @@ CREATE TABLE uploads (
 ) STRICT;
 CREATE INDEX uploads_by_source ON uploads (tenant, dataset, source);
 
-CREATE TABLE multipart_uploads (
+CREATE TABLE presigned_uploads (
   id TEXT PRIMARY KEY,
   tenant TEXT NOT NULL,
   dataset TEXT NOT NULL,
   file TEXT NOT NULL,
-  upload_id TEXT NOT NULL,
-  parts INTEGER NOT NULL,
-  completed INTEGER NOT NULL DEFAULT 0,
+  -- The bucket's id for a multipart upload, until it is complete.
+  upload_id TEXT,
   created_at INTEGER NOT NULL
 ) STRICT;
 
@@ -111,7 +122,7 @@ CREATE TABLE jobs (
   id TEXT NOT NULL UNIQUE,
   tenant TEXT NOT NULL,
   dataset TEXT NOT NULL,
-  kind TEXT NOT NULL CHECK (kind IN ('shape', 'archive', 'match', 'import')),
+  kind TEXT NOT NULL CHECK (kind IN ('shape', 'archive', 'match', 'import', 'upload')),
   status TEXT NOT NULL CHECK (status IN ('queued', 'running', 'succeeded', 'failed', 'canceled')),
   -- What an unfinished job with no Workflow instance waits for.
   waiting TEXT CHECK (waiting IN ('partner', 'shapes', 'children')),
@@ -125,6 +136,8 @@ CREATE TABLE jobs (
   shape TEXT,
   parent TEXT,
   input TEXT NOT NULL, -- JSON
+  -- An import's access keys, as JSON, until it no longer needs them.
+  credentials TEXT,
   -- The request that last retried the job.
   operation TEXT,
   progress TEXT, -- JSON
@@ -141,7 +154,8 @@ CREATE INDEX jobs_by_tenant ON jobs (tenant, sequence);
 CREATE INDEX jobs_by_dataset ON jobs (tenant, dataset, sequence);
 CREATE INDEX jobs_by_parent ON jobs (parent) WHERE parent IS NOT NULL;
 CREATE INDEX jobs_unfinished ON jobs (tenant, dataset) WHERE finished_at IS NULL;
-CREATE UNIQUE INDEX jobs_one_for_a_source ON jobs (tenant, dataset, source) WHERE current = 1;
+CREATE INDEX jobs_with_credentials ON jobs (finished_at) WHERE credentials IS NOT NULL;
+CREATE UNIQUE INDEX jobs_one_for_a_source ON jobs (tenant, dataset, source, kind = 'upload') WHERE current = 1;
 
 CREATE TABLE shapes (
   tenant TEXT NOT NULL,
@@ -151,8 +165,9 @@ CREATE TABLE shapes (
   folded_name TEXT NOT NULL,
   source TEXT NOT NULL,
   job TEXT NOT NULL,
-  -- Set when the job succeeds.
   content TEXT,
+  -- These two are null until the job succeeds.
+  vertices INTEGER,
   descriptor TEXT, -- JSON
   PRIMARY KEY (tenant, dataset, name),
   UNIQUE (tenant, dataset, folded_name),
@@ -160,16 +175,37 @@ CREATE TABLE shapes (
 ) STRICT;
 CREATE INDEX shapes_by_content ON shapes (tenant, content);
 
+-- Written tile by tile, and shown once the content is paid for.
 CREATE TABLE matches (
   tenant TEXT NOT NULL,
   dataset TEXT NOT NULL,
   from_shape TEXT NOT NULL,
   to_shape TEXT NOT NULL,
   job TEXT NOT NULL,
-  result TEXT NOT NULL, -- JSON
+  content TEXT NOT NULL,
+  reference TEXT NOT NULL, -- JSON
+  -- Set for a pair that was asked for with landmarks, which later jobs keep. JSON.
+  landmarks TEXT,
+  work INTEGER NOT NULL,
+  confidence REAL NOT NULL,
+  warning TEXT,
   PRIMARY KEY (tenant, dataset, from_shape, to_shape)
 ) STRICT;
 CREATE INDEX matches_by_target ON matches (tenant, dataset, to_shape);
+CREATE INDEX matches_by_content ON matches (tenant, content);
+
+-- One row for each prefix under results/. Shapes and matches with equal content share it, and pay for it once.
+CREATE TABLE contents (
+  tenant TEXT NOT NULL,
+  id TEXT NOT NULL,
+  paid INTEGER NOT NULL DEFAULT 0,
+  -- When a shape or match last let go of it. The sweep then checks whether another still needs it.
+  released_at INTEGER,
+  -- Set while its objects are being deleted.
+  removing INTEGER NOT NULL DEFAULT 0,
+  PRIMARY KEY (tenant, id)
+) STRICT;
+CREATE INDEX contents_released ON contents (released_at) WHERE released_at IS NOT NULL;
 
 CREATE TABLE webhooks (
   id TEXT PRIMARY KEY,
@@ -194,9 +230,10 @@ CREATE TABLE deliveries (
   created_at INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX deliveries_by_webhook ON deliveries (webhook, id);
+CREATE INDEX deliveries_by_age ON deliveries (created_at);
 CREATE INDEX deliveries_pending ON deliveries (due_at) WHERE status = 'pending';
 
--- Where the sweep's listing of uploads/ goes on from.
+-- Where the sweep's listings of the bucket go on from.
 CREATE TABLE cursors (
   name TEXT PRIMARY KEY,
   value TEXT NOT NULL

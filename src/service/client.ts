@@ -9,6 +9,12 @@ export { ApiError, type ClientOptions };
 /** Cloudflare refuses a request body above 100 MB, so larger files go to the bucket in parts. */
 const LARGEST_DIRECT_UPLOAD = 95e6;
 
+type Content = Blob | Uint8Array | string;
+
+function toBlob(content: Content): Blob {
+  return content instanceof Blob ? content : new Blob([content as Uint8Array<ArrayBuffer>]);
+}
+
 export class Client {
   private readonly http: Transport;
 
@@ -39,8 +45,8 @@ export class Client {
   }
 
   /** Uploads a file of any size. The same bytes under the same name and options give the same job again. */
-  putShape(dataset: string, file: string, content: Blob | Uint8Array | string): Promise<Out.Job> {
-    const bytes = content instanceof Blob ? content : new Blob([content as Uint8Array<ArrayBuffer>]);
+  putShape(dataset: string, file: string, content: Content): Promise<Out.Job> {
+    const bytes = toBlob(content);
     if (bytes.size > LARGEST_DIRECT_UPLOAD) return this.putShapeInParts(dataset, file, bytes);
     return this.http.json("PUT", path`/datasets/${dataset}/shapes/${file}`, { bytes });
   }
@@ -82,6 +88,11 @@ export class Client {
     await this.http.send("DELETE", path`/datasets/${dataset}/shapes/${name}`);
   }
 
+  /** A per-vertex field, as JSON (`Field`) or, with `format: "npy"`, as a NumPy array. */
+  getField(dataset: string, name: string, request: In.FieldRequest): Promise<Response> {
+    return this.http.send("POST", path`/datasets/${dataset}/shapes/${name}/fields`, { json: request });
+  }
+
   /** Spectral distances between all finished shapes. */
   getDistances(dataset: string): Promise<Out.DistanceMatrix> {
     return this.http.json("GET", path`/datasets/${dataset}/distances`);
@@ -103,6 +114,11 @@ export class Client {
   /** In either direction. */
   getMap(dataset: string, from: string, to: string): Promise<Out.PointMap> {
     return this.http.json("GET", path`/datasets/${dataset}/matches/${from}/${to}`);
+  }
+
+  /** Carries values with a row for each vertex of `from` (.npy, JSON or text) over to `to`, in the same format. */
+  transfer(dataset: string, from: string, to: string, values: Content): Promise<Response> {
+    return this.http.send("POST", path`/datasets/${dataset}/matches/${from}/${to}/transfer`, { bytes: toBlob(values) });
   }
 
   /** map.txt, fmap.npy or report.json, for a pair in the direction in which it is listed. */

@@ -1,6 +1,9 @@
 /** What the API accepts. */
 import { z } from "zod";
+import { fileRole } from "../formats/file-names.ts";
+import { requestedPairSchema } from "../pipeline/match/pairs.ts";
 import { optionsSchema } from "../pipeline/options.ts";
+import { fieldQuerySchema } from "../pipeline/query/schema.ts";
 import { JobKindSchema, JobStatusSchema, WebhookEventSchema } from "./schemas.ts";
 
 const MOST_CREDITS = 1e12;
@@ -13,7 +16,9 @@ export const DatasetNameSchema = z
 
 export const FileNameSchema = z
   .string()
-  .regex(/^[^\p{Cc}]*[^/\p{Cc}]$/u, "a file's name has no control characters and does not end in a slash")
+  .regex(/^\P{Cc}+$/u, "a file's name has no control characters")
+  .refine((file) => !/(^|[/\\])\.{0,2}([/\\]|$)/.test(file), 'no part of a path is empty, "." or ".."')
+  .refine((file) => fileRole(file) !== "junk", "hidden and backup files are not read")
   .refine((file) => new TextEncoder().encode(file).length <= 512, "a file's name has at most 512 bytes");
 
 export const PageQuerySchema = z.object({
@@ -50,6 +55,50 @@ export const SweepRequestSchema = z.strictObject({
   keepCheckpointsSeconds: z.int().min(0).optional().describe("Remove spent checkpoints of this age. Default: an hour"),
 });
 
+export const DatasetRequestSchema = z.strictObject({ options: optionsSchema.prefault({}) });
+
+/** Each option as text, since it comes in a query string. */
+export const OptionsQuerySchema = z.strictObject(
+  Object.fromEntries(
+    Object.entries(optionsSchema.shape).map(([option, { description }]) => [
+      option,
+      z.string().optional().meta({ description }),
+    ]),
+  ),
+);
+
+export const MeteredQuerySchema = z.object({
+  quote: z.stringbool().optional().describe("`true` answers with the price as a Quote, and computes nothing"),
+});
+
+const format = z.enum(["json", "npy"]).optional().describe("JSON, unless given or `Accept: application/x-npy`");
+
+export const FieldQuerySchema = MeteredQuerySchema.extend({ format });
+export const MapQuerySchema = MeteredQuerySchema.extend({
+  format: z.enum(["json", "npy", "txt"]).optional().meta({ description: format.description }),
+});
+
+const vertex = z.int().min(0);
+const sources = z.union([vertex.transform((source) => [source]), fieldQuerySchema.shape.from.unwrap()]).optional();
+const selection = fieldQuerySchema.omit({ field: true, from: true, columns: true }).extend({ format });
+
+export const FieldRequestSchema = fieldQuerySchema.extend({ format });
+export const CurvatureRequestSchema = selection;
+export const GeodesicRequestSchema = selection.extend({
+  sources: sources.describe("The vertices, or the one vertex, to measure from. Default: vertex 0"),
+  from: sources.describe("The same as `sources`"),
+});
+export const SignatureRequestSchema = selection.extend({
+  kind: z.enum(["wks", "hks"]).default("wks").describe("Wave or heat kernel signature"),
+  columns: fieldQuerySchema.shape.columns,
+});
+
+const count = z.int().min(1).max(1000).optional();
+export const NeighborRequestSchema = z.strictObject({
+  count: count.describe("Default: 10"),
+  k: count.describe("The same as `count`"),
+});
+
 export const UploadRequestSchema = z.strictObject({
   file: FileNameSchema,
   size: z.int().min(0).optional().describe("Bytes. A file larger than `partSize` is uploaded in parts"),
@@ -61,7 +110,10 @@ export const UploadRequestSchema = z.strictObject({
 });
 
 export const CompleteUploadRequestSchema = z.strictObject({
-  parts: z.array(z.object({ partNumber: z.int().min(1), etag: z.string() })).describe("Each part's ETag header"),
+  parts: z
+    .array(z.object({ partNumber: z.int().min(1), etag: z.string() }))
+    .default([])
+    .describe("For a multipart upload: the ETag header that each part was answered with"),
 });
 
 export const ImportRequestSchema = z.strictObject({
@@ -82,22 +134,8 @@ export const MatchRequestSchema = z.strictObject({
   match: optionsSchema.shape.match
     .unwrap()
     .optional()
-    .describe("all, class or nearest:K. Default: the dataset's option, or else all"),
-  pairs: z
-    .array(
-      z.strictObject({
-        from: name,
-        to: name,
-        landmarks: z
-          .array(z.tuple([z.int().min(0), z.int().min(0)]))
-          .max(100)
-          .optional()
-          .describe("Vertices known to correspond, as [of from, of to]"),
-      }),
-    )
-    .max(1000)
-    .optional()
-    .describe("Pairs to match, alone or beside those of `match`"),
+    .describe("all, class or nearest:K. Without it or `pairs`: the dataset's option, or else all"),
+  pairs: z.array(requestedPairSchema).max(1000).optional().describe("Pairs to match, alone or beside those of `match`"),
 });
 
 export const WebhookRequestSchema = z.strictObject({
@@ -109,7 +147,7 @@ export const QuoteRequestSchema = z.strictObject({
   size: z.int().min(0).optional().describe("Bytes of a file to upload"),
   options: optionsSchema.optional(),
   pairs: z.int().min(0).max(1e9).default(0).describe("Pairs to match"),
-  queries: z.int().min(0).max(1e9).default(0).describe("Metered requests to make"),
+  vertices: z.int().min(1).default(100_000).describe("Vertices in each shape of those pairs, at most"),
 });
 
 export type OptionsRequest = z.input<typeof optionsSchema>;
@@ -121,3 +159,4 @@ export type MatchRequest = z.input<typeof MatchRequestSchema>;
 export type WebhookRequest = z.input<typeof WebhookRequestSchema>;
 export type QuoteRequest = z.input<typeof QuoteRequestSchema>;
 export type JobFilter = Omit<z.output<typeof JobQuerySchema>, "cursor" | "limit">;
+export type FieldRequest = z.input<typeof FieldRequestSchema>;

@@ -1,5 +1,6 @@
 /** What the API returns. The routes, the OpenAPI document and the client all take their types from here. */
 import { z } from "zod";
+import type { fieldAnswerSchema } from "../pipeline/query/schema.ts";
 
 const time = z.iso.datetime();
 const credits = z.int();
@@ -10,7 +11,9 @@ export const ProblemSchema = z
   .meta({ id: "Problem", description: "An RFC 9457 problem document. `code` is stable." });
 
 export const JobStatusSchema = z.enum(["queued", "running", "succeeded", "failed", "canceled"]);
-export const JobKindSchema = z.enum(["shape", "archive", "match", "import"]);
+export const JobKindSchema = z
+  .enum(["shape", "archive", "match", "import", "upload"])
+  .describe("An `upload` job is a failure to take in a file, such as an entry of the dead-letter queue");
 
 const ProgressSchema = z.object({
   stage: z.string(),
@@ -83,15 +86,6 @@ export const DistanceMatrixSchema = z
 export const NeighborsSchema = z
   .object({ neighbors: z.array(z.object({ name: z.string(), distance: z.number() })) })
   .meta({ id: "Neighbors" });
-
-const fieldValue = z.number().nullable();
-export const FieldSchema = z
-  .object({
-    shape: z.array(z.int()).describe("[vertices] or [vertices, columns]"),
-    columns: z.array(z.string()).optional(),
-    values: z.union([z.array(fieldValue), z.array(z.array(fieldValue))]),
-  })
-  .meta({ id: "Field", description: "One row for each input vertex, with null where there is no finite answer." });
 
 export const LedgerEntrySchema = z
   .object({
@@ -188,7 +182,7 @@ export type Match = z.infer<typeof MatchSchema>;
 export type PointMap = z.infer<typeof PointMapSchema>;
 export type DistanceMatrix = z.infer<typeof DistanceMatrixSchema>;
 export type Neighbors = z.infer<typeof NeighborsSchema>;
-export type Field = z.infer<typeof FieldSchema>;
+export type Field = z.infer<typeof fieldAnswerSchema>;
 export type LedgerEntry = z.infer<typeof LedgerEntrySchema>;
 export type Usage = z.infer<typeof UsageSchema>;
 export type Quote = z.infer<typeof QuoteSchema>;

@@ -1,0 +1,38 @@
+import type { TenantRow } from "../billing/tenants.ts";
+import type { Environment } from "../environment.ts";
+import { Problem } from "../problem.ts";
+import { areEqualSecrets, sha256 } from "../secrets.ts";
+import { findRow, sql } from "../storage/database.ts";
+
+/** The `period` of the rate limits in wrangler.toml. */
+const RATE_PERIOD_SECONDS = 60;
+
+/** Also counts the request against the tenant's rate limit. */
+export async function authenticateTenant(env: Environment, request: Request): Promise<TenantRow> {
+  // A key has 256 random bits, so a fast hash protects it as well as a slow one would.
+  const hash = await sha256(bearerOf(request));
+  const tenant = await findRow<TenantRow>(
+    env,
+    sql`SELECT tenants.* FROM api_keys JOIN tenants ON tenants.id = tenant WHERE hash = ${hash} AND revoked_at IS NULL`,
+  );
+  if (tenant === null) throw unauthorized("the key is unknown or revoked");
+  const limiter = ["GET", "HEAD"].includes(request.method) ? env.READ_LIMITER : env.WRITE_LIMITER;
+  if (tenant.unlimited || (await limiter.limit({ key: tenant.id })).success) return tenant;
+  const headers = { "retry-after": String(RATE_PERIOD_SECONDS) };
+  throw new Problem(429, "rate-limited", `too many requests; try again in ${RATE_PERIOD_SECONDS} seconds`, headers);
+}
+
+export async function authenticateAdmin(env: Environment, request: Request): Promise<void> {
+  if (!env.ADMIN_KEY) throw new Problem(403, "admin-disabled", "this deployment has no ADMIN_KEY");
+  if (!(await areEqualSecrets(bearerOf(request), env.ADMIN_KEY))) throw unauthorized("this is not the admin key");
+}
+
+function bearerOf(request: Request): string {
+  const key = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  if (key === undefined) throw unauthorized("send the header Authorization: Bearer <key>");
+  return key;
+}
+
+function unauthorized(detail: string): Problem {
+  return new Problem(401, "unauthorized", detail, { "www-authenticate": "Bearer" });
+}

@@ -1,0 +1,100 @@
+/** Turns an object under uploads/ into a job. */
+import { fileRole } from "../../formats/file-names.ts";
+import { optionsSchema } from "../../pipeline/options.ts";
+import { findTenant } from "../billing/tenants.ts";
+import { creatingDataset, optionsOf } from "../catalogue/datasets.ts";
+import type { Environment } from "../environment.ts";
+import { inDataset } from "../jobs/job-row.ts";
+import { log } from "../log.ts";
+import { findRows, precondition, type Sql, sql, transact } from "../storage/database.ts";
+import { chooseFiles, sourceOf, type UploadId, uploadKey } from "./sources.ts";
+import { submit } from "./submit.ts";
+
+/** Custom metadata of an upload. It travels with the object, so an event finds it as well as a direct call does. */
+export interface UploadMetadata {
+  /** JSON that overrides the dataset's options for this file. */
+  options?: string;
+  /** The import job that wrote it. */
+  parent?: string;
+}
+
+interface UploadRow {
+  file: string;
+  version: string;
+  etag: string;
+  size: number;
+  options: string;
+  parent: string | null;
+  job: string | null;
+}
+
+/** Each conflict means that another writer got through, so this is only reached under a storm of uploads to one name. */
+const MOST_TRIES = 20;
+
+/**
+ * Looks at the object as it is now, not as some event describes it, which makes repeated and late events harmless.
+ * @returns The job's id, or null if there is no such object or tenant.
+ */
+export async function ingest(env: Environment, upload: UploadId): Promise<string | null> {
+  const key = uploadKey(upload, upload.file);
+  const object = await env.BUCKET.head(key);
+  if (object === null || (await findTenant(env, upload.tenant)) === null) {
+    log("upload.ignored", { key, reason: object === null ? "no such object" : "no such tenant" });
+    return null;
+  }
+  await recordVersion(env, upload, object);
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const rows = await findRows<UploadRow>(
+      env,
+      sql`SELECT * FROM uploads WHERE ${ofSource(upload)} ORDER BY uploaded_at DESC`,
+    );
+    if (rows.length === 0) return null;
+    const job = await submitRows(env, upload, rows);
+    if (job !== null) return job;
+  }
+  throw new Error(`${key} kept changing while its job was being made`);
+}
+
+function ofSource(upload: UploadId): Sql {
+  return sql`${inDataset(upload)} AND source = ${sourceOf(upload.file)}`;
+}
+
+/** Fixes the options as they stand when a version is first seen. An older version never replaces a newer one. */
+async function recordVersion(env: Environment, upload: UploadId, object: R2Object): Promise<void> {
+  const metadata: UploadMetadata = object.customMetadata ?? {};
+  const options = optionsSchema.parse({ ...(await optionsOf(env, upload)), ...JSON.parse(metadata.options ?? "{}") });
+  const { tenant, dataset, file } = upload;
+  const parent = sql`SELECT id FROM jobs WHERE id = ${metadata.parent ?? null} AND ${inDataset(upload)}`;
+  await transact(env, [
+    creatingDataset(upload),
+    sql`
+      INSERT INTO uploads (tenant, dataset, file, source, version, etag, size, uploaded_at, options, parent)
+      VALUES (${tenant}, ${dataset}, ${file}, ${sourceOf(file)}, ${object.version}, ${object.etag}, ${object.size},
+        ${object.uploaded.getTime()}, ${JSON.stringify(options)}, (${parent}))
+      ON CONFLICT DO UPDATE SET (version, etag, size, uploaded_at, options, parent, job) = (excluded.version,
+        excluded.etag, excluded.size, excluded.uploaded_at, excluded.options, excluded.parent, NULL)
+      WHERE version != excluded.version AND uploaded_at <= excluded.uploaded_at`,
+  ]);
+}
+
+async function submitRows(env: Environment, upload: UploadId, rows: UploadRow[]): Promise<string | null> {
+  const { tenant, dataset } = upload;
+  const source = sourceOf(upload.file);
+  const files = chooseFiles(
+    rows.map(({ file, etag, size }) => ({ name: file, key: uploadKey(upload, file), etag, size })),
+  );
+  const versions = JSON.stringify(rows.map(({ version }) => version));
+  const alongside = (job: string): Sql[] => [
+    precondition(sql`(
+      SELECT count(*) = ${rows.length} AND min(version IN (SELECT value FROM json_each(${versions})))
+      FROM uploads WHERE ${ofSource(upload)})`),
+    sql`UPDATE uploads SET job = ${job} WHERE ${ofSource(upload)}`,
+    sql`UPDATE jobs SET current = 0 WHERE ${ofSource(upload)} AND current = 1 AND kind = 'upload'`,
+  ];
+  return submit(env, {
+    ...{ tenant, dataset, source, alongside, parent: rows[0].parent },
+    kind: fileRole(source) === "archive" ? "archive" : "shape",
+    input: { tenant, files, options: JSON.parse(rows[0].options) },
+    isFresh: rows.some(({ job }) => job === null),
+  });
+}

@@ -1,0 +1,55 @@
+/** Changes to a job from outside its Workflow: cancel, fail, retry and restart. */
+import type { Environment } from "../environment.ts";
+import { log } from "../log.ts";
+import { findRow, findRows, precondition, type Sql, sql, tryTransact } from "../storage/database.ts";
+import { admit } from "./admit.ts";
+import { advanceDataset } from "./advance.ts";
+import { ending, type Outcome } from "./ending.ts";
+import { isUnchanged, type JobRow, saveJob, selectJobs } from "./job-row.ts";
+import { launch } from "./launch.ts";
+
+/** Ends each unfinished job that meets the condition. Its Workflow notices before the next chunk, and stops. */
+export async function endJobs(env: Environment, condition: Sql, outcomeOf: (job: JobRow) => Outcome): Promise<void> {
+  const unfinished = sql`finished_at IS NULL AND ${condition}`;
+  for (;;) {
+    // Matches first: they would start as soon as the last shape had ended.
+    const jobs = await findRows<JobRow>(env, selectJobs(sql`${unfinished} ORDER BY kind = 'shape' LIMIT 25`));
+    if (jobs.length === 0) return;
+    const statements = jobs.flatMap((job) => [isUnchanged(job), ...ending(job, outcomeOf(job))]);
+    if ((await tryTransact(env, statements)) !== "done") continue;
+    for (const job of jobs) log("job.ended", { job: job.id, ...outcomeOf(job) });
+    const datasets = new Map(jobs.map((job) => [`${job.tenant}/${job.dataset}`, job]));
+    for (const dataset of datasets.values()) await advanceDataset(env, dataset);
+  }
+}
+
+export function cancelJobs(env: Environment, condition: Sql, code: string, message: string): Promise<void> {
+  return endJobs(env, condition, () => ({ status: "canceled", code, message }));
+}
+
+/** A condition on jobs: the job itself and those of the files that it supplied. */
+export function familyOf({ id }: JobRow): Sql {
+  return sql`(id = ${id} OR parent = ${id} OR parent IN (SELECT id FROM jobs WHERE parent = ${id}))`;
+}
+
+/** Starts a failed or canceled job anew. It finds its finished chunks in the bucket. */
+export function retryJob(env: Environment, job: JobRow, alongside: Sql[] = []): Promise<boolean> {
+  return admit(env, { ...job, run: job.run + 1 }, [isUnchanged(job), ...alongside]);
+}
+
+/** Gives an unfinished job a fresh instance, and keeps its reservation. */
+export async function restartJob(env: Environment, job: JobRow, stalls: number): Promise<void> {
+  const restarted: JobRow = { ...job, status: "queued", run: job.run + 1, stalls };
+  if ((await tryTransact(env, [isUnchanged(job), saveJob(restarted)])) === "done") await launch(env, restarted);
+}
+
+/** Admits a job whose id derives from its request, unless an earlier try of that request has. */
+export async function admitOnce(env: Environment, job: JobRow, alongside: Sql[] = []): Promise<void> {
+  const existing = await findRow<JobRow>(env, selectJobs(sql`id = ${job.id}`));
+  if (existing !== null) {
+    await launch(env, existing);
+    return advanceDataset(env, existing);
+  }
+  const isNew = precondition(sql`NOT EXISTS (SELECT 1 FROM jobs WHERE id = ${job.id})`);
+  await admit(env, job, [isNew, saveJob(job), ...alongside]);
+}

@@ -1,0 +1,306 @@
+import { request as httpRequest } from "node:http";
+import { zipSync } from "fflate";
+import { Webhook } from "standardwebhooks";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import {
+  audit,
+  blob,
+  blobMesh,
+  bytesOf,
+  endedJobs,
+  eventually,
+  finished,
+  SMALL,
+  startMock,
+  startService,
+} from "./support/service.ts";
+
+let service;
+let mock;
+let respond = () => [204];
+
+beforeAll(async () => {
+  mock = await startMock((...call) => respond(...call));
+  service = await startService({ vars: { ALLOWED_ORIGINS: mock.url } });
+});
+afterAll(async () => {
+  mock.stop();
+  await service.stop();
+});
+
+function halves(seed) {
+  const { positions, triangles } = blobMesh(seed);
+  const lines = (values) =>
+    Array.from({ length: values.length / 3 }, (_, i) => values.slice(3 * i, 3 * i + 3).join(" ")).join("\n");
+  return { vert: lines(positions), tri: lines(triangles.map((vertex) => vertex + 1)) };
+}
+
+/** An OBJ file padded with comments to more than one part of a multipart upload. */
+function longFile(seed) {
+  return Buffer.concat([blob(seed), Buffer.from(`# ${"-".repeat(997)}\n`.repeat(5400))]);
+}
+
+const statuses = (shapes) => Object.fromEntries(shapes.map(({ name, status, error }) => [name, error?.code ?? status]));
+
+describe("an object written by an S3 client", () => {
+  it("leads to a signed webhook, retried until it is taken, and to a result", async () => {
+    const { id, client } = await service.tenant(100, { eigenpairs: 7 });
+    const webhook = await client.createWebhook({ url: `${mock.url}/hook` });
+    const calls = () => mock.requests.filter(({ url }) => url.pathname === "/hook");
+    respond = () => [calls().length === 1 ? 500 : 204];
+    await service.putObject(`uploads/${id}/d/blob.obj`, blob(0));
+
+    await eventually(async () =>
+      expect(await client.listDeliveries(webhook.id)).toMatchObject([{ status: "delivered", attempts: 2 }]),
+    );
+    const [first, second] = calls();
+    expect(second.headers["webhook-id"]).toBe(first.headers["webhook-id"]);
+    const event = new Webhook(webhook.secret).verify(second.body, second.headers);
+    expect(event).toMatchObject({ type: "job.succeeded", data: { dataset: "d", shape: "blob", status: "succeeded" } });
+    const eigenvalues = String(await bytesOf(client.getShapeFile("d", event.data.shape, "eigenvalues.txt")))
+      .trim()
+      .split("\n");
+    expect(eigenvalues).toHaveLength(7);
+    expect(Number(eigenvalues[0])).toBeCloseTo(0, 6);
+    expect(await audit(client)).toHaveLength(1);
+    expect(service.logs).toContainEqual(expect.objectContaining({ event: "job.ended", job: event.data.id }));
+  });
+
+  it("is ignored if it is hidden, a folder marker, or of no tenant", async () => {
+    const { id, client } = await service.tenant();
+    const keys = [
+      `uploads/${id}/d/.DS_Store`,
+      `uploads/${id}/d/folder/`,
+      `uploads/${id}/loose.obj`,
+      "uploads/nobody/d/a.obj",
+    ];
+    for (const key of keys) await service.putObject(key, "x");
+    const ignored = () => service.logs.filter(({ event }) => event === "upload.ignored").map(({ key }) => key);
+    await eventually(() => expect(ignored()).toEqual(expect.arrayContaining(keys)));
+    expect(await client.listJobs()).toEqual([]);
+    expect((await service.admin.sweep()).missedUploads).toBe(0);
+  });
+
+  it("supersedes the older job and its matches, and late or repeated events change nothing", async () => {
+    const { id, client } = await service.tenant(100, { match: "all" });
+    await Promise.all([client.putShape("d", "a.obj", blob(1)), client.putShape("d", "b.obj", blob(2))]);
+    await endedJobs(client, 3);
+    expect(await client.listMatches("d")).toMatchObject([{ from: "a", to: "b" }]);
+    const older = await client.getShape("d", "a");
+
+    await client.putDataset("d", SMALL);
+    const key = `uploads/${id}/d/a.obj`;
+    await service.putObject(key, blob(3));
+    await eventually(async () => expect(await client.getJob(older.job)).toMatchObject({ current: false }));
+    await endedJobs(client, 3);
+    expect(await client.listMatches("d")).toEqual([]);
+    expect((await client.getShape("d", "a")).input.bbox).not.toEqual(older.input.bbox);
+
+    await client.putDataset("d", { ...SMALL, eigenpairs: 5 });
+    const before = [await client.listJobs(), await client.getUsage()];
+    const queue = await service.host.miniflare.getQueueProducer("UPLOADS", "smoothshape");
+    const last = `uploads/${id}/d/deleted-meanwhile.obj`;
+    for (const object of [{ key, eTag: "older" }, { key }, { key }, { key: last }])
+      await queue.send({ action: "PutObject", object });
+    await eventually(() => expect(service.logs).toContainEqual(expect.objectContaining({ key: last })));
+    expect([await client.listJobs(), await client.getUsage()]).toEqual(before);
+  });
+});
+
+describe("uploads", () => {
+  it("fail alone when bad, and are not tried again", async () => {
+    const { client } = await service.tenant();
+    const bad = "OFF\n8 12 0\n0 0 0\n";
+    const [failed, good] = await Promise.all([
+      finished(client, client.putShape("d", "cut short.off", bad)),
+      finished(client, client.putShape("d", "good.obj", blob(0))),
+    ]);
+    expect(failed).toMatchObject({
+      status: "failed",
+      cost: 0,
+      error: { message: expect.stringContaining("cut short.off") },
+    });
+    expect(good).toMatchObject({ status: "succeeded", progress: { fraction: 1, energies: expect.any(Array) } });
+    expect(await client.putShape("d", "cut short.off", bad)).toEqual(failed);
+    expect(service.logs.filter(({ job, ok }) => job === failed.id && ok === false)).toHaveLength(1);
+    await expect(client.getShapeFile("d", "cut short", "control.obj")).rejects.toMatchObject({
+      code: "shape-not-ready",
+    });
+    expect(await audit(client)).toHaveLength(1);
+  });
+
+  it("join a .vert and a .tri in either order, and fail one that stays alone", async () => {
+    const { id, client } = await service.tenant();
+    const { vert, tri } = halves(0);
+    const waiting = await client.putShape("d", "a.vert", vert);
+    expect(waiting).toMatchObject({ status: "queued", progress: { stage: "waiting for partner" } });
+    expect((await client.putShape("d", "a.tri", tri)).id).toBe(waiting.id);
+    await client.putShape("d", "b.TRI", tri);
+    await client.putShape("d", "b.VERT", vert);
+    await Promise.all([
+      service.putObject(`uploads/${id}/d/c.tri`, tri),
+      client.putShape("d", "c.vert", vert),
+      client.putShape("d", "c.tri", tri),
+    ]);
+    const alone = await client.putShape("d", "alone.vert", vert);
+    await client.flushDataset("d");
+    expect((await client.getJob(alone.id)).error).toEqual({
+      code: "missing-partner",
+      message: expect.stringContaining("alone.tri"),
+    });
+    await client.putShape("d", "alone.tri", tri);
+    expect(await endedJobs(client, 4)).toHaveLength(4);
+    expect(statuses(await client.listShapes("d"))).toEqual({
+      a: "succeeded",
+      b: "succeeded",
+      c: "succeeded",
+      alone: "succeeded",
+    });
+    expect(await audit(client)).toHaveLength(1);
+  });
+
+  it("keep odd names, and give files with one stem names of their own", async () => {
+    const { client } = await service.tenant();
+    const dataset = "Scans é 100%";
+    await client.putDataset(dataset, SMALL);
+    const names = {
+      "a b.v2.obj": "a b.v2",
+      "cafe\u0301__x.obj": "café__x",
+      "50%25 <b>'?#.obj": "50%25 <b>'?#",
+      "cat.obj": "cat",
+      "Cat.OBJ": "Cat-obj",
+      "more/cat.obj": "more-cat",
+    };
+    for (const [file, name] of Object.entries(names)) {
+      expect(await finished(client, client.putShape(dataset, file, blob(0)))).toMatchObject({
+        file,
+        shape: name,
+        status: "succeeded",
+      });
+      expect(await client.getShape(dataset, name)).toMatchObject({ file, input: { vertices: 98 } });
+    }
+    for (const file of ["../other/x.obj", "a//b.obj", ".hidden.obj", "line\nbreak.obj"]) {
+      await expect(client.putShape(dataset, file, blob(0))).rejects.toMatchObject({ status: 400 });
+      await expect(client.createUpload(dataset, { file })).rejects.toMatchObject({ status: 400 });
+    }
+  });
+
+  it("turn a zip into its shapes, which a newer zip replaces", async () => {
+    const { id, client } = await service.tenant();
+    const { vert, tri } = halves(1);
+    const files = { "set/a.obj": blob(0), "set/b.vert": Buffer.from(vert), "set/b.tri": Buffer.from(tri) };
+    const others = { "set/bad.off": Buffer.from("OFF\n"), "README.md": Buffer.from("notes") };
+    const archive = await finished(client, client.putShape("d", "set.zip", zipSync({ ...files, ...others })));
+    expect(archive).toMatchObject({ kind: "archive", status: "succeeded", result: { succeeded: 2, failed: 1 } });
+    expect((await client.listJobs({ parent: archive.id })).map(({ shape }) => shape).sort()).toEqual(["a", "b", "bad"]);
+
+    await finished(client, client.putShape("d", "set.zip", zipSync({ "c.obj": blob(0) })));
+    expect(statuses(await client.listShapes("d"))).toEqual({ c: "succeeded" });
+    await client.deleteShape("d", "c");
+    expect(await service.listKeys(`uploads/${id}/`)).toEqual([]);
+    await audit(client);
+  });
+
+  it("take options from the query, and a body of unknown length", async () => {
+    const { key, client, request } = await service.tenant();
+    const chunked = (path, body) =>
+      new Promise((resolve) => {
+        const options = { method: "PUT", headers: { authorization: `Bearer ${key}` } };
+        const outgoing = httpRequest(`${service.host.url}/v1${path}`, options, (reply) =>
+          resolve(new Response(reply).json()),
+        );
+        outgoing.write(body);
+        outgoing.end();
+      });
+    await finished(client, chunked("/datasets/d/shapes/short.obj?eigenpairs=5", blob(0)));
+    await finished(client, chunked("/datasets/d/shapes/long.obj?holes=keep", longFile(0)));
+    expect((await client.getShape("d", "short")).options).toMatchObject({ ...SMALL, eigenpairs: 5 });
+    expect((await client.getShape("d", "long")).options).toMatchObject({ ...SMALL, holes: "keep" });
+    for (const query of ["eigenpairs=many", "eigenpair=5", "q=7"]) {
+      expect((await request("PUT", `/datasets/d/shapes/x.obj?${query}`, blob(0))).status).toBe(400);
+    }
+  });
+
+  it("work through presigned addresses, whole or in parts", async () => {
+    const { client, request } = await service.tenant();
+    const upload = await client.createUpload("d", { file: "a b+c.obj" });
+    expect((await request("POST", `/datasets/d/uploads/${upload.id}/complete`)).status).toBe(409);
+    expect((await fetch(upload.url, { method: "PUT", body: blob(0) })).status).toBe(200);
+    await client.putShapeInParts("d", "long.obj", new Blob([longFile(0)]), 5 * 2 ** 20);
+    await endedJobs(client, 2);
+    const [whole, joined] = await Promise.all(
+      ["a b+c", "long"].map((name) => bytesOf(client.getShapeFile("d", name, "control.obj"))),
+    );
+    expect(joined).toEqual(whole);
+    await expect(client.createUpload("d", { file: "huge.ply", size: 2 ** 30 })).rejects.toMatchObject({ status: 413 });
+  });
+});
+
+describe("an import", () => {
+  const credentials = { accessKeyId: "reader", secretAccessKey: "the secret" };
+
+  function otherStore(objects) {
+    return ({ url }) => {
+      const key = decodeURIComponent(url.pathname.slice("/source/".length));
+      if (!url.searchParams.has("list-type")) {
+        return key.includes("locked") ? [403, "<Error><Code>AccessDenied</Code></Error>"] : [200, objects[key]];
+      }
+      const keys = Object.keys(objects).sort();
+      const start = Number(url.searchParams.get("continuation-token"));
+      const end = start + Math.min(1000, Number(url.searchParams.get("max-keys")));
+      const contents = keys
+        .slice(start, end)
+        .map((name) => `<Contents><Key>${name}</Key><Size>${objects[name].length}</Size></Contents>`);
+      const next = `<IsTruncated>${end < keys.length}</IsTruncated><NextContinuationToken>${end}</NextContinuationToken>`;
+      return [200, `<ListBucketResult>${next}${contents.join("")}</ListBucketResult>`];
+    };
+  }
+
+  it("pages beyond 1,000 keys, loses only the file that is refused, and forgets its keys", async () => {
+    const { client } = await service.tenant();
+    const notes = Array.from({ length: 1050 }, (_, i) => [`scans/note-${i}.md`, "notes"]);
+    respond = otherStore({
+      "scans/a.obj": blob(0),
+      "scans/locked.obj": blob(0),
+      ...Object.fromEntries(notes),
+      "scans/z é.obj": blob(1),
+    });
+    const job = await finished(
+      client,
+      client.startImport("d", { endpoint: mock.url, bucket: "source", prefix: "scans/", credentials }),
+    );
+    expect(job).toMatchObject({ status: "succeeded", result: { succeeded: 2, failed: 1 } });
+    expect(statuses(await client.listShapes("d"))).toEqual({ a: "succeeded", "z é": "succeeded" });
+    expect(await client.listJobs({ status: "failed" })).toMatchObject([
+      { file: "locked.obj", error: { code: "import-refused" } },
+    ]);
+    expect(mock.requests.at(-1).headers.authorization).toContain("Credential=reader/");
+    expect(JSON.stringify(await service.query("SELECT * FROM jobs"))).not.toContain(credentials.secretAccessKey);
+  });
+
+  it("reads a public bucket unsigned, and fails clearly on an empty prefix", async () => {
+    const { client } = await service.tenant();
+    respond = otherStore({});
+    const job = await finished(client, client.startImport("d", { endpoint: mock.url, bucket: "source" }));
+    expect(job.error.code).toBe("no-files");
+    expect(mock.requests.at(-1).headers.authorization).toBeUndefined();
+  });
+});
+
+it("sends nothing to an origin that the operator has not allowed, not even by a redirect", async () => {
+  const other = await startMock();
+  const { client } = await service.tenant();
+  const refusal = { status: 400, code: "address-not-allowed" };
+  await expect(client.createWebhook({ url: other.url })).rejects.toMatchObject(refusal);
+  await expect(client.startImport("d", { endpoint: other.url, bucket: "source" })).rejects.toMatchObject(refusal);
+
+  respond = () => [307, "", { location: other.url }];
+  const webhook = await client.createWebhook({ url: mock.url, events: ["job.failed"] });
+  const job = await finished(client, client.startImport("d", { endpoint: mock.url, bucket: "source" }));
+  expect(job.error.code).toBe("import-refused");
+  await eventually(async () =>
+    expect(await client.listDeliveries(webhook.id)).toMatchObject([{ lastError: "the endpoint answered 307" }]),
+  );
+  expect(other.requests).toEqual([]);
+  other.stop();
+});

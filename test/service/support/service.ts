@@ -1,0 +1,137 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { DeleteObjectCommand, PutObjectCommand, paginateListObjectsV2, S3Client } from "@aws-sdk/client-s3";
+import { expect, vi } from "vitest";
+import { writeObj } from "../../../src/formats/writers/obj.ts";
+import { AdminClient, Client } from "../../../src/service/client.ts";
+import { startHost } from "../../support/host.ts";
+import { deformed, quadSphere, triangulated } from "../../support/meshes.ts";
+
+/** Options that make a shape's job take a fraction of a second. */
+export const SMALL = { controlVertices: 40, eigenpairs: 20 };
+
+/** A lopsided sphere of 98 vertices, different for each seed. */
+export function blobMesh(seed) {
+  const move = (x, y, z) => [
+    (1.5 + seed / 50) * x + 0.3 * y * y,
+    y + 0.2 * x * z + 0.15 * x * x,
+    0.7 * z + 0.1 * x * x,
+  ];
+  return triangulated(deformed(quadSphere(2), move));
+}
+
+export function blob(seed) {
+  return writeObj(blobMesh(seed));
+}
+
+export function eventually(check) {
+  return vi.waitFor(check, { timeout: 90_000, interval: 100 });
+}
+
+export async function bytesOf(response) {
+  return Buffer.from(await (await response).arrayBuffer());
+}
+
+/** The Worker on the local runtime, with an admin client, a real S3 client and its parsed log. */
+export async function startService({ faulty = false, ...options } = {}) {
+  const logs = [];
+  const wrapper = faulty ? readFileSync(new URL("faulty-worker.js", import.meta.url), "utf8") : undefined;
+  const onLog = (line) => {
+    if (process.env.SMOOTHSHAPE_TEST_LOG) console.log(line);
+    for (const entry of line.split("\n")) if (/^{"event".*}$/.test(entry)) logs.push(JSON.parse(entry));
+  };
+  const host = await startHost({ wrapper, onLog, ...options });
+  const { url, adminKey } = host;
+  const { endpoint, bucket: Bucket, credentials } = host.s3;
+  const checksums = { requestChecksumCalculation: "WHEN_REQUIRED", responseChecksumValidation: "WHEN_REQUIRED" };
+  const s3 = new S3Client({ endpoint, credentials, region: "auto", forcePathStyle: true, ...checksums });
+  const admin = new AdminClient({ url, key: adminKey });
+
+  /** A request as an outside program makes it. */
+  const request = (key, method, path, body, headers = {}) =>
+    fetch(`${url}/v1${path}`, {
+      method,
+      headers: { ...(key && { authorization: `Bearer ${key}` }), ...headers },
+      body: body?.constructor === Object ? JSON.stringify(body) : body,
+    });
+
+  return {
+    ...{ host, admin, logs, request, stop: host.stop },
+    putObject: (Key, Body = "") => s3.send(new PutObjectCommand({ Bucket, Key, Body })),
+    deleteObject: (Key) => s3.send(new DeleteObjectCommand({ Bucket, Key })),
+    async listKeys(Prefix) {
+      const keys = [];
+      for await (const { Contents = [] } of paginateListObjectsV2({ client: s3 }, { Bucket, Prefix })) {
+        keys.push(...Contents.map(({ Key }) => Key));
+      }
+      return keys;
+    },
+    async query(text, ...values) {
+      const database = await host.miniflare.getD1Database("DB", "smoothshape");
+      return (
+        await database
+          .prepare(text)
+          .bind(...values)
+          .all()
+      ).results;
+    },
+    /** A tenant with a dataset "d" of small options. */
+    async tenant(credits = 1000, datasetOptions = {}) {
+      const { id, key, keyId } = await admin.createTenant({ name: "tenant", credits });
+      const client = new Client({ url, key });
+      await client.putDataset("d", { ...SMALL, ...datasetOptions });
+      return { id, key, keyId, client, request: (...call) => request(key, ...call) };
+    },
+  };
+}
+
+export async function finished(client, starting) {
+  return client.waitForJob((await starting).id, 50);
+}
+
+/** The dataset's current jobs, once there are at least `count` and all have ended. */
+export function endedJobs(client, count, dataset = "d") {
+  return eventually(async () => {
+    const jobs = await client.listJobs({ dataset, current: true });
+    expect(jobs.length).toBeGreaterThanOrEqual(count);
+    expect(jobs.filter(({ finishedAt }) => finishedAt === null)).toEqual([]);
+    return jobs;
+  });
+}
+
+/** Checks that the books balance when nothing is under way, and returns the charges. */
+export async function audit(client) {
+  const { balance, reserved, spent, ledger, nextCursor } = await client.getUsage({ limit: 1000 });
+  const of = (...kinds) => ledger.filter(({ kind }) => kinds.includes(kind));
+  const sum = (entries) => entries.reduce((total, { amount }) => total + amount, 0);
+  const charges = of("charge");
+  expect({ nextCursor, reserved, balance }).toEqual({ nextCursor: null, reserved: 0, balance: sum(ledger) });
+  expect(sum(of("reserve", "release", "refund"))).toBe(0);
+  expect(spent + sum(charges)).toBe(0);
+  for (const { id, cost } of await client.listJobs()) {
+    expect(charges.filter(({ reference }) => reference === id).map(({ amount }) => -amount)).toEqual(
+      cost ? [cost] : [],
+    );
+  }
+  return charges;
+}
+
+/** A loopback server that records requests. `respond` gives [status, body, headers]. */
+export async function startMock(respond = () => [204]) {
+  const requests = [];
+  const server = createServer(async (incoming, response) => {
+    const request = {
+      url: new URL(incoming.url, url),
+      headers: incoming.headers,
+      body: String(await buffer(incoming)),
+    };
+    requests.push(request);
+    const [status, body = "", headers = {}] = respond(request, requests.length);
+    response.writeHead(status, { "content-length": Buffer.byteLength(body), ...headers }).end(body);
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const url = `http://127.0.0.1:${server.address().port}`;
+  return { url, requests, stop: () => server.close().closeAllConnections() };
+}
