@@ -1,7 +1,7 @@
 import { request as httpRequest } from "node:http";
 import { zipSync } from "fflate";
 import { Webhook } from "standardwebhooks";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, describe, expect, it } from "vitest";
 import {
   audit,
   blob,
@@ -15,14 +15,10 @@ import {
   startService,
 } from "./support/service.ts";
 
-let service;
-let mock;
 let respond = () => [204];
+const mock = await startMock((...call) => respond(...call));
+const service = await startService({ vars: { ALLOWED_ORIGINS: mock.url } });
 
-beforeAll(async () => {
-  mock = await startMock((...call) => respond(...call));
-  service = await startService({ vars: { ALLOWED_ORIGINS: mock.url } });
-});
 afterAll(async () => {
   mock.stop();
   await service.stop();

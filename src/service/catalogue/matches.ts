@@ -1,10 +1,10 @@
 /** The matched pairs of a dataset. */
 import { InputError } from "../../errors.ts";
 import type { PairReference } from "../../pipeline/match/files.ts";
-import { pairScope } from "../../pipeline/match/pair-stages.ts";
 import { type RequestedPair, selectPairs } from "../../pipeline/match/pairs.ts";
 import type { MatchedPair, MatchJob } from "../../pipeline/match/plan.ts";
 import { pairWork } from "../../pipeline/match/work.ts";
+import { contentScope } from "../../pipeline/storage/keys.ts";
 import type { Environment } from "../environment.ts";
 import { type DatasetId, inDataset, type JobRow } from "../jobs/job-row.ts";
 import { notFound } from "../problem.ts";
@@ -76,7 +76,10 @@ export async function selectWork(env: Environment, id: DatasetId, { match, pairs
   const works = new Map<string, number>();
   for (const pair of chosen) {
     const task = { ...pair, from: all[pair.from], to: all[pair.to] };
-    works.set((await pairScope(id.tenant, task)).id, pairWork(task.from, task.to));
+    works.set(
+      (await contentScope(id.tenant, ["pair", task.from.id, task.to.id, task.landmarks ?? []])).id,
+      pairWork(task.from, task.to),
+    );
   }
   const unpaid = await findRows<{ value: string }>(
     env,
