@@ -8,6 +8,8 @@ import { tangentStep } from "./tangents.ts";
 export interface MapFaults {
   /** The mean change of distances along the surface, over the root of the area. */
   distortion: number;
+  /** How far neighbouring samples are torn apart, on average, over the root of the area. */
+  tearing: number;
   /** The share of the area that is mirrored. */
   mirrored: number;
   /** The disagreement of the bending descriptors: about one between unrelated places. */
@@ -18,6 +20,7 @@ export interface MapFaults {
 
 /** Distances are compared from so many samples to all the coarse ones. */
 const DISTORTION_SOURCES = 64;
+const TEAR = 2;
 
 export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap): MapFaults {
   const reversed = reversePair(pair);
@@ -25,6 +28,7 @@ export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap)
     (measure(pair, forward) + measure(reversed, backward)) / 2;
   return {
     distortion: bothWays(distortion),
+    tearing: bothWays(tearing),
     mirrored: bothWays(mirroredShare),
     bending: bothWays(bendingDisagreement),
     landmarks: bothWays(landmarkMiss),
@@ -32,9 +36,9 @@ export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap)
 }
 
 /** Lower is better. */
-export function costOf({ distortion, mirrored, bending, landmarks }: MapFaults): number {
+export function costOf({ distortion, tearing, mirrored, bending, landmarks }: MapFaults): number {
   const T = (globalThis as any).T ?? {};
-  return (T.wd ?? 10) * distortion + (T.wm ?? 1) * mirrored + bending + 10 * landmarks;
+  return (T.wd ?? 1) * distortion + (T.wt ?? 6) * Math.sqrt(tearing) + (T.wm ?? 1) * mirrored + bending + 10 * landmarks;
 }
 
 function distortion({ from, to }: ShapePair, images: Int32Array): number {
@@ -48,6 +52,22 @@ function distortion({ from, to }: ShapePair, images: Int32Array): number {
     }
   }
   return sum / DISTORTION_SOURCES;
+}
+
+/** Swapped limbs keep most distances, and look right locally, but the map is cut where they join the body. */
+function tearing({ from, to }: ShapePair, images: Int32Array): number {
+  const { weights, graph } = from.levels[images.length];
+  const { cells } = to.levels[COARSE];
+  let sum = 0;
+  for (let i = 0; i < images.length; i++) {
+    const there = cells[images[i]] * COARSE;
+    let gaps = 0;
+    for (let link = graph.start[i]; link < graph.start[i + 1]; link++) {
+      gaps += Math.max(to.distances[there + cells[images[graph.items[link]]]] - TEAR / Math.sqrt(images.length) - 0.05, 0);
+    }
+    if (gaps > 0) sum += (weights[i] * gaps) / (graph.start[i + 1] - graph.start[i]);
+  }
+  return sum;
 }
 
 function mirroredShare({ from, to }: ShapePair, images: Int32Array): number {

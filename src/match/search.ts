@@ -4,7 +4,7 @@ import { descriptorStart } from "./descriptor-start.ts";
 import { mapDistance, type SampleMap } from "./sample-map.ts";
 import { COARSE, MEDIUM } from "./sampling.ts";
 import { costOf, type MapFaults, measureFaults } from "./score.ts";
-import { eigenfunctionStarts, tipStarts } from "./starts.ts";
+import { eigenfunctionStarts, flippedStarts, tipStarts } from "./starts.ts";
 import type { ZoomOut } from "./zoom-out.ts";
 
 const T = (globalThis as any).T ?? {};
@@ -34,6 +34,10 @@ export function searchMaps(zoomOut: ZoomOut): Candidate[] {
   const better = distinctBest(zoomOut, rough, T.k1 ?? 10).map(({ map }) =>
     judge(zoomOut, zoomOut.refine(map, T.s2 ?? [14, 16, 20, 24, 28], COARSE)),
   );
+  if (T.flip ?? 1) {
+  const flipped = flippedStarts(zoomOut, distinctBest(zoomOut, better, 1)[0].map).map((map) => judge(zoomOut, zoomOut.refine(map, [14], COARSE)));
+  better.push(...distinctBest(zoomOut, flipped, 5).map(({ map }) => judge(zoomOut, zoomOut.refine(map, T.s2 ?? [14, 16, 20, 24, 28], COARSE))));
+  }
   T.log?.("better", better);
   const best = distinctBest(zoomOut, better, T.k2 ?? 4).map(({ map }) => polish(zoomOut, map));
   T.log?.("best", best);

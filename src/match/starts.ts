@@ -80,6 +80,20 @@ export function eigenfunctionStarts(zoomOut: ZoomOut, count: number): SampleMap[
     .map(({ map }) => map);
 }
 
+/** Eigenfunctions up to this one are tried with the other sign. */
+const FLIPPED = 14;
+
+/** The map with one eigenfunction negated, for each in turn. That swaps a pair of limbs, or swaps them back. */
+export function flippedStarts(zoomOut: ZoomOut, map: SampleMap): SampleMap[] {
+  const size = Math.min(FLIPPED, zoomOut.functionCount);
+  return Array.from({ length: size - 1 }, (_, row) => {
+    zoomOut.fit(map, size);
+    for (let column = 0; column < size; column++) zoomOut.matrix[(row + 1) * MOST_FUNCTIONS + column] *= -1;
+    zoomOut.embed(size, COARSE);
+    return zoomOut.search.find();
+  });
+}
+
 /** Every order of 0 to count - 1 in which nothing moves by more than one place. */
 function neighbourSwaps(count: number): number[][] {
   if (count < 2) return [count === 1 ? [0] : []];
