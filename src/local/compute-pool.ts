@@ -16,11 +16,14 @@ export interface PoolOptions {
   entrypoint: string;
   onLog(line: string): void;
   onChunk?(usage: ChunkUsage): void;
+  onIdle?(): void;
   freshProcesses?: boolean;
 }
 
 /** Requests from a Workflow carry this header. Those without it have a caller waiting, and go first. */
 const JOB_HEADER = "x-job-id";
+/** Longer than the usual gap between two steps of a Workflow. */
+const IDLE_MILLISECONDS = 40;
 
 /** Spreads the compute binding over workerd processes, started as they are needed, with one chunk in each at a time. */
 export class ComputePool {
@@ -29,6 +32,7 @@ export class ComputePool {
   private readonly busy: boolean[];
   private readonly queries: ((slot: number) => void)[] = [];
   private readonly steps: ((slot: number) => void)[] = [];
+  private idleTimer?: NodeJS.Timeout;
   private stopped = false;
 
   constructor(options: PoolOptions) {
@@ -94,6 +98,8 @@ export class ComputePool {
     const next = this.queries.shift() ?? this.steps.shift();
     if (next) next(slot);
     else this.busy[slot] = false;
+    clearTimeout(this.idleTimer);
+    this.idleTimer = setTimeout(() => this.busy.includes(true) || this.options.onIdle?.(), IDLE_MILLISECONDS).unref();
   }
 }
 

@@ -29,6 +29,8 @@ export interface HostOptions {
   onLog?(line: string): void;
   /** Gets each chunk's CPU time and memory, as its workerd process used them. Linux only. */
   onChunk?(usage: ChunkUsage): void;
+  /** Called when the last chunk has finished and no other has followed it. */
+  onIdle?(): void;
   /** Gives each chunk a new process, so that `peakBytes - startBytes` is that chunk's alone. Its code starts cold. */
   freshProcesses?: boolean;
 }
@@ -68,7 +70,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
 }
 
 async function launch(folder: string, options: HostOptions, cleanUps: (() => unknown)[]): Promise<Omit<Host, "stop">> {
-  const { jobs = availableParallelism(), onLog = (): void => {}, onChunk, freshProcesses } = options;
+  const { jobs = availableParallelism(), onLog = (): void => {}, onChunk, onIdle, freshProcesses } = options;
   const { config, migrations } = options.worker ?? loadBuiltWorker();
   const credentials = loadCredentials(folder);
   const port = await freePort(options.port ?? 0);
@@ -97,7 +99,7 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
 
   const worker = computeWorker(config, privateUrl.host, secret);
   const entrypoint = bindingsOf(config).COMPUTE.exportName;
-  const pool = new ComputePool({ size: jobs, worker, entrypoint, onLog, onChunk, freshProcesses });
+  const pool = new ComputePool({ size: jobs, worker, entrypoint, onLog, onChunk, onIdle, freshProcesses });
   cleanUps.push(() => pool.stop());
 
   await migrate(privateUrl, secret, migrations);

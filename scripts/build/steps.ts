@@ -1,0 +1,74 @@
+import { readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, runIfStale, type Step } from "./step.ts";
+import { bundle, runScript } from "./tools.ts";
+import { MIGRATIONS, writeWorkerConfig } from "./worker-config.ts";
+
+function sourcesExcept(...folders: string[]): string[] {
+  return readdirSync(join(ROOT, "src"))
+    .filter((name) => !folders.includes(name))
+    .map((name) => `src/${name}`);
+}
+
+const kernels: Step = {
+  name: "kernels",
+  inputs: ["src/linalg/assembly", "scripts/build-kernels.ts"],
+  output: "src/linalg/generated",
+  run: () => runScript("scripts/build-kernels.ts"),
+};
+
+const worker: Step = {
+  name: "worker",
+  inputs: ["wrangler.toml", "functions", ...sourcesExcept("local", "cli", "web", "example", "index.ts")],
+  output: "dist/worker",
+  run(): void {
+    runScript("node_modules/wrangler/bin/wrangler.js", "deploy", "--dry-run", "--outdir", this.output);
+    for (const name of ["README.md", "index.js.map"]) rmSync(join(ROOT, this.output, name), { force: true });
+  },
+};
+
+const config: Step = {
+  name: "config",
+  inputs: ["wrangler.toml", MIGRATIONS],
+  output: "dist/worker.json",
+  run: () => writeWorkerConfig(config.output),
+};
+
+const local: Step = {
+  name: "local",
+  inputs: ["src/local"],
+  output: "dist/local",
+  run: () =>
+    bundle({
+      entryPoints: ["workers/front.ts", "workers/bucket.ts", "plugin.ts", "reaper.ts"].map(
+        (file) => `src/local/${file}`,
+      ),
+      entryNames: "[name]",
+      external: ["cloudflare:workers", "node:*"],
+      outdir: local.output,
+    }),
+};
+
+const cli: Step = {
+  name: "cli",
+  inputs: ["package.json", ...sourcesExcept("web", "example")],
+  output: "dist/cli",
+  run: () =>
+    bundle({
+      entryPoints: ["src/cli/main.ts"],
+      platform: "node",
+      splitting: true,
+      external: ["miniflare"],
+      // For the dependencies that are CommonJS.
+      banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
+      outdir: cli.output,
+    }),
+};
+
+/** @param names The steps to take; all of them if there are none. */
+export async function build(names: string[] = []): Promise<void> {
+  for (const step of [kernels, worker, config, local, cli]) {
+    if (names.length > 0 && !names.includes(step.name)) continue;
+    if (await runIfStale(step)) console.error(`Built ${step.output}`);
+  }
+}

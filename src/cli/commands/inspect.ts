@@ -1,0 +1,97 @@
+import { statSync } from "node:fs";
+import { InputError } from "../../errors.ts";
+import { isZip, listZip, zipEntrySource } from "../../formats/archives/zip.ts";
+import { rangedSource, readBytes } from "../../formats/bytes/source.ts";
+import { fileRole, findPartner } from "../../formats/file-names.ts";
+import { formatCount } from "../../formats/limits.ts";
+import { collectShape, inspectShape } from "../../formats/read-shape.ts";
+import type { NamedSource, ShapeFile, ShapeSummary } from "../../formats/types.ts";
+import { boundingBox } from "../../mesh/measure.ts";
+import { type RepairedMesh, type RepairOptions, repairMesh } from "../../mesh/repair-mesh.ts";
+import { EXIT_FAILED } from "../failure.ts";
+import { withPartner } from "../run/inputs.ts";
+import type { Failure } from "../run/summary.ts";
+import { formatTable } from "../text.ts";
+import { readRange, requireFile } from "../user-files.ts";
+
+interface Inspection extends Pick<ShapeSummary, "bbox">, Pick<RepairedMesh, "repairs"> {
+  file: string;
+  format: string;
+  kind: ShapeSummary["kind"] | "archive";
+  vertices: number;
+  faces: number;
+  /** Of a mesh, after repair. */
+  pieces?: number;
+  boundaries?: number;
+  /** Of a cloud. */
+  hasNormals?: boolean;
+  missingPoints?: number;
+  /** Of an archive, whose own counts and box cover all that could be read. */
+  entries?: (Inspection | Unreadable)[];
+}
+
+interface Unreadable {
+  file: string;
+  error: Failure;
+}
+
+export async function inspect(path: string, { json, ...options }: RepairOptions & { json?: boolean }): Promise<void> {
+  requireFile(path);
+  const [file, companion] = withPartner(path).map(openFile);
+  const isArchive = isZip(await readBytes(file.source, 0, 4));
+  const inspection = await (isArchive ? inspectArchive(file, options) : inspectFile({ ...file, companion }, options));
+  const entries = inspection.entries ?? [inspection];
+  console.log(json ? JSON.stringify(inspection, null, 2) : entries.map(describe).join("\n\n"));
+  if (entries.some((entry) => "error" in entry)) process.exitCode = EXIT_FAILED;
+}
+
+function openFile(path: string): NamedSource {
+  return { name: path, source: rangedSource(statSync(path).size, (offset, length) => readRange(path, offset, length)) };
+}
+
+async function inspectFile(file: ShapeFile, options: RepairOptions): Promise<Inspection> {
+  const summary = await inspectShape(file);
+  const { format, kind, vertexCount: vertices, faceCount: faces, bbox, hasNormals, missingCount } = summary;
+  const inspection: Inspection = { file: file.name, format, kind, vertices, faces, bbox, repairs: [] };
+  if (kind === "cloud") return { ...inspection, hasNormals, missingPoints: missingCount };
+  if (kind === "surface") return inspection;
+  const { repairs, pieces, boundaries } = repairMesh(await collectShape(file, summary), options);
+  return { ...inspection, repairs, pieces, boundaries };
+}
+
+async function inspectArchive(archive: NamedSource, options: RepairOptions): Promise<Inspection> {
+  const members = await listZip(archive);
+  const sources = new Map(
+    members.map((entry) => [entry.path, { name: entry.path, source: zipEntrySource(archive, entry) }]),
+  );
+  const entries: (Inspection | Unreadable)[] = [];
+  for (const [path, file] of sources) {
+    if (fileRole(path) !== "shape") continue;
+    const companion = sources.get(findPartner(path, [...sources.keys()]) ?? "");
+    try {
+      entries.push(await inspectFile({ ...file, companion }, options));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      if (error.code !== "no-shape") entries.push({ file: path, error: { code: error.code, message: error.message } });
+    }
+  }
+  if (entries.length === 0) throw new InputError("empty-archive", `${archive.name} holds no mesh or cloud.`);
+  const shapes = entries.filter((entry): entry is Inspection => !("error" in entry));
+  const total = (count: "vertices" | "faces"): number => shapes.reduce((sum, shape) => sum + shape[count], 0);
+  const { min, max } = boundingBox(shapes.flatMap(({ bbox }) => bbox.flat()));
+  const counts = { vertices: total("vertices"), faces: total("faces") };
+  return { file: archive.name, format: "zip", kind: "archive", ...counts, bbox: [min, max], repairs: [], entries };
+}
+
+function describe(entry: Inspection | Unreadable): string {
+  const rows: [string, string][] = [["File", entry.file]];
+  if ("error" in entry) return formatTable([...rows, ["Error", entry.error.message]]);
+  const { format, kind, vertices, faces, bbox, repairs, pieces, boundaries, hasNormals } = entry;
+  const corners = bbox.map((corner) => `(${corner.map((value) => Number(value.toPrecision(9))).join(", ")})`);
+  rows.push(["Format", `${format} ${kind}`], ["Vertices", formatCount(vertices)], ["Faces", formatCount(faces)]);
+  rows.push(["Box", corners.join(" to ")]);
+  if (kind === "cloud") rows.push(["Normals", hasNormals ? "yes" : "no"]);
+  if (kind === "mesh") rows.push(["Pieces", String(pieces)], ["Boundaries", String(boundaries)]);
+  const messages = repairs.length > 0 ? repairs.map(({ message }) => message) : ["none"];
+  return formatTable([...rows, ...messages.map((message, i): [string, string] => [i === 0 ? "Repairs" : "", message])]);
+}

@@ -1,0 +1,31 @@
+import { accessSync, constants, openAsBlob, statSync } from "node:fs";
+import { InputError } from "../../errors.ts";
+import { fileStem } from "../../formats/file-names.ts";
+import { ApiError } from "../../service/client.ts";
+import type { RunContext } from "./context.ts";
+import type { LocalInput } from "./inputs.ts";
+import type { FailedShape } from "./summary.ts";
+
+/** Statuses with which the service refuses one file, and might take the next. */
+const REFUSALS = [400, 402, 409, 413, 415, 422];
+
+/** Returns why, if the file did not become a job. */
+export async function upload({ client, dataset }: RunContext, { path, name }: LocalInput): Promise<FailedShape | null> {
+  try {
+    await client.putShape(dataset, name, await openFile(path));
+    return null;
+  } catch (error) {
+    if (!(error instanceof InputError || (error instanceof ApiError && REFUSALS.includes(error.status)))) throw error;
+    return { name: fileStem(name), file: name, status: "failed", error: { code: error.code, message: error.message } };
+  }
+}
+
+async function openFile(path: string): Promise<Blob> {
+  try {
+    accessSync(path, constants.R_OK);
+    if (!statSync(path).isFile()) throw new Error("it is not a regular file");
+    return await openAsBlob(path);
+  } catch (error) {
+    throw new InputError("unreadable-file", `${path} cannot be read: ${(error as Error).message}`);
+  }
+}
