@@ -55,12 +55,8 @@ function voxelSkin(distance: Implicit, { min, max }: Box, cell: number): Triangl
  */
 function fillPinches(inside: Uint8Array, [x, y, z]: number[]): boolean {
   // In each block, the voxel at i lies opposite the one at i from the end.
-  const blocks = [
-    [x, y],
-    [y, z],
-    [x, z],
-    [x, y, z],
-  ].map((axes) => axes.reduce((offsets, stride) => [...offsets, ...offsets.map((offset) => offset + stride)], [0]));
+  const square = (a: number, b: number): number[] => [0, a, b, a + b];
+  const blocks = [square(x, y), square(y, z), square(x, z), [...square(x, y), ...square(x, y).map((low) => low + z)]];
   let found = false;
   for (const block of blocks) {
     const last = block.length - 1;
