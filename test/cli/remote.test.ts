@@ -3,12 +3,13 @@ import { PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { AdminClient, Client } from "../../src/service/client.ts";
 import { lumpObj, SMALL, until, workspace } from "../support/cli.ts";
+import type { Host } from "../support/host.ts";
 
 const space = workspace();
 const ADMIN_KEY = "an admin key for this test";
 const flags = [...SMALL, "--match", "none"];
-let server;
-let served;
+let server: ReturnType<typeof space.start>;
+let served: Pick<Host, "url" | "s3">;
 
 beforeAll(async () => {
   server = space.start(["serve", "--port", "0", "--data", "data", "--jobs", "1", "--json"], {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { descendants, until } from "../support/cli.ts";
-import { startHost } from "../support/host.ts";
+import { type Host, startHost } from "../support/host.ts";
 
 /** Gives the test its own routes on either side of the compute binding. */
 const wrapper = `
@@ -39,7 +39,7 @@ export default {
 
 const lines = [];
 const usages = [];
-let host;
+let host: Host;
 const post = (path, body, headers = {}) =>
   fetch(`${host.url}/health/${path}`, { method: "POST", headers, body: JSON.stringify(body) });
 const chunk = async (body, headers = { "x-job-id": "job" }) => (await post("compute", body, headers)).json();
