@@ -47,6 +47,11 @@ export interface StoredMap extends Omit<FinishedMap, "functionalMap"> {
   landmarks: ShapePair["landmarks"];
 }
 
+/** The same for the same two contents and landmarks, whatever the shapes are called. */
+export function pairScope(tenant: string, { from, to, landmarks = [] }: PairTask): Promise<Scope> {
+  return contentScope(tenant, ["pair", from.id, to.id, landmarks]);
+}
+
 export class PairStages {
   private readonly store: ObjectStore;
   private readonly tenant: string;
@@ -60,7 +65,7 @@ export class PairStages {
   }
 
   async search(task: PairTask): Promise<SearchedPair> {
-    const { id } = await this.scopeOf(task);
+    const { id } = await pairScope(this.tenant, task);
     let found = await findRecord<FoundMap>(this.store, this.searchKey(id));
     if (found === null) {
       found = this.matcher.search(await this.shapes.pair(task.from, task.to, task.landmarks));
@@ -71,7 +76,7 @@ export class PairStages {
 
   /** Repairs the map through third shapes, finishes it and writes the output files. */
   async publish(task: RepairTask): Promise<PublishedPair> {
-    const scope = await this.scopeOf(task);
+    const scope = await pairScope(this.tenant, task);
     const key = resultKey(scope, `repairs/${await digestJson(task.detours)}`);
     const known = await findRecord<PublishedPair>(this.store, key);
     if (known !== null && (await this.isComplete(known.reference))) return known;
@@ -131,10 +136,6 @@ export class PairStages {
 
   private async allExist(keys: string[]): Promise<boolean> {
     return !(await Promise.all(keys.map((key) => this.store.head(key)))).includes(null);
-  }
-
-  private scopeOf({ from, to, landmarks = [] }: PairTask): Promise<Scope> {
-    return contentScope(this.tenant, ["pair", from.id, to.id, landmarks]);
   }
 
   private searchKey(id: string): string {
