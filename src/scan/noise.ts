@@ -7,10 +7,13 @@ import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
 const PROBES = 1000;
 const FEWEST_NEIGHBOURS = 12;
 const MOST_NEIGHBOURS = 32;
-/** A neighbourhood this thin has a radius of about six times the noise, and gives a normal to within a few degrees. */
-const THIN = 0.1;
-/** Neighbourhoods of points that fill a volume are thicker than this at every scale. */
-export const SURFACE_THICKNESS = 0.25;
+/** Thickness over size is the variance of a neighbourhood's normal. This gives normals to about five degrees. */
+const NORMAL_VARIANCE = 0.008;
+
+/** Few neighbourhoods of this size are as thin where the points fill a volume. */
+export function flatThickness(size: number): number {
+  return 0.15 + 0.0075 * size;
+}
 
 /** The finest scale at which a cloud looks like a surface. */
 export interface SurfaceScale {
@@ -74,8 +77,9 @@ export function findSurfaceScale(positions: Float32Array): SurfaceScale {
   let tree = new KdTree(positions);
   do {
     const probes = findNeighbourhoods(positions, size, Math.min(points, PROBES), tree);
-    if (!best || typicalThickness(probes) < typicalThickness(best.probes)) best = { points, probes };
-    if (typicalThickness(probes) < THIN) break;
+    const isPrecise = typicalThickness(probes) < NORMAL_VARIANCE * size;
+    if (!best || isPrecise || typicalThickness(probes) < typicalThickness(best.probes)) best = { points, probes };
+    if (isPrecise) break;
     if (size < MOST_NEIGHBOURS) {
       size = Math.min(MOST_NEIGHBOURS, Math.round(1.4 * size));
     } else {
@@ -85,13 +89,13 @@ export function findSurfaceScale(positions: Float32Array): SurfaceScale {
   } while (points > 12 * size);
 
   const { probes } = best;
-  if (!(typicalThickness(probes) < SURFACE_THICKNESS)) {
+  if (!(typicalThickness(probes) < flatThickness(probes.size))) {
     throw new InputError(
       "not-a-surface",
       "the points do not lie on a surface: at every scale they follow a line or fill a volume",
     );
   }
-  const flat = indicesWhere(probes.radii.length, (i) => probes.thicknesses[i] < SURFACE_THICKNESS);
+  const flat = indicesWhere(probes.radii.length, (i) => probes.thicknesses[i] < flatThickness(probes.size));
   const deviations = Array.from(flat, (probe) => roughness(positions, probe, probes));
   return {
     points: best.points,

@@ -1,9 +1,12 @@
+import { boundingBox } from "../mesh/measure.ts";
 import { indicesWhere } from "./arrays.ts";
 import type { Neighbourhoods } from "./neighbourhoods.ts";
-import { SURFACE_THICKNESS, type SurfaceScale } from "./noise.ts";
+import { flatThickness, type SurfaceScale } from "./noise.ts";
 
 /** A point whose neighbourhood is this many times the typical radius must show that it lies on a surface. */
 const SPARSE = 2;
+/** Thin parts and edges are not flat. They are reached from the surface in this many steps between neighbours. */
+const GROWTH_STEPS = 6;
 
 /** The points that lie in the plane of their neighbours, to within the noise or the neighbours' own spacing. */
 function markInPlane({ size, neighbours, offsets, radii }: Neighbourhoods, noise: number): Uint8Array {
@@ -16,22 +19,52 @@ function markInPlane({ size, neighbours, offsets, radii }: Neighbourhoods, noise
   return inPlane;
 }
 
+/** Whether enough of a point's neighbours, not much denser than itself, have flat neighbourhoods. */
+function isWitnessed(
+  { size, neighbours, thicknesses, radii }: Neighbourhoods,
+  inPlane: Uint8Array,
+  point: number,
+): boolean {
+  let witnesses = 0;
+  for (let k = 0; k < size; k++) {
+    const other = neighbours[point * size + k];
+    if (inPlane[other] && thicknesses[other] < 0.6 * flatThickness(size) && 2 * radii[other] > radii[point])
+      witnesses++;
+  }
+  return witnesses >= 0.4 * size;
+}
+
+/** Few neighbourhoods would be smaller than this if `count` points were spread evenly over the cloud's box. */
+function clutterRadius(positions: Float32Array, count: number, size: number): number {
+  const { min, max } = boundingBox(positions);
+  const volume = (max[0] - min[0]) * (max[1] - min[1]) * (max[2] - min[2]);
+  return 0.75 * Math.cbrt((3 * size * volume) / (4 * Math.PI * (count + 1)));
+}
+
 /**
- * The points that belong to the surface. Density alone cannot tell stray points from a thinly scanned part, so a sparse
- * point stays if enough of its equally sparse neighbours have flat neighbourhoods.
+ * The points that belong to the surface. Density alone cannot tell stray points from a thinly scanned part, so a point
+ * stays if it is dense, or if it is in a flat region, or if it is near one and about as dense.
  */
-export function findInliers(around: Neighbourhoods, scale: SurfaceScale): Int32Array {
-  const { size, neighbours, thicknesses, radii } = around;
+export function findInliers(positions: Float32Array, around: Neighbourhoods, scale: SurfaceScale): Int32Array {
+  const { size, neighbours, radii } = around;
   const inPlane = markInPlane(around, scale.noise);
-  return indicesWhere(radii.length, (point) => {
-    if (!inPlane[point]) return false;
-    if (radii[point] <= SPARSE * scale.radius) return true;
-    let witnesses = 0;
-    for (let k = 0; k < size; k++) {
-      const other = neighbours[point * size + k];
-      if (inPlane[other] && thicknesses[other] < 0.7 * SURFACE_THICKNESS && 2 * radii[other] > radii[point])
-        witnesses++;
+  let front = indicesWhere(radii.length, (point) => inPlane[point] === 1 && isWitnessed(around, inPlane, point));
+  const clutter = clutterRadius(positions, radii.length - front.length, size);
+  /** For each point that stays, the largest radius of those that may follow from it. */
+  const limits = new Float32Array(radii.length).fill(-1);
+  for (const point of front) limits[point] = Math.min(1.5 * radii[point], clutter);
+  for (let step = 0; step < GROWTH_STEPS; step++) {
+    const reached: number[] = [];
+    for (const point of front) {
+      for (let k = 0; k < size; k++) {
+        const other = neighbours[point * size + k];
+        if (limits[other] >= 0 || !inPlane[other] || radii[other] > limits[point]) continue;
+        limits[other] = limits[point];
+        reached.push(other);
+      }
     }
-    return witnesses >= 0.35 * size;
-  });
+    front = new Int32Array(reached);
+  }
+  const dense = Math.min(SPARSE * scale.radius, Math.max(scale.radius, clutter));
+  return indicesWhere(radii.length, (point) => limits[point] >= 0 || (inPlane[point] === 1 && radii[point] <= dense));
 }

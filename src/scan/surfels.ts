@@ -6,6 +6,7 @@ import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
 import { findSurfaceScale } from "./noise.ts";
 import { orientNormals } from "./orient.ts";
 import { findInliers } from "./outliers.ts";
+import { mendThinParts } from "./thin-parts.ts";
 import type { PointCloud, Surfels } from "./types.ts";
 
 export interface OrientedScan {
@@ -51,7 +52,8 @@ export function estimateSurfels(cloud: PointCloud): OrientedScan {
   const scale = findSurfaceScale(all);
   // Neighbours are made neighbours in memory too, which every later pass gains from.
   const { order } = new KdTree(all.subarray(0, 3 * scale.points));
-  const inliers = findInliers(findNeighbourhoods(pickRows(all, order, 3), scale.neighbours), scale);
+  const ordered = pickRows(all, order, 3);
+  const inliers = findInliers(ordered, findNeighbourhoods(ordered, scale.neighbours), scale);
   if (inliers.length <= 2 * scale.neighbours) {
     throw new InputError("not-a-surface", `only ${inliers.length} of the points lie on a surface`);
   }
@@ -62,5 +64,6 @@ export function estimateSurfels(cloud: PointCloud): OrientedScan {
   const suppliedNormals = cloud.normals !== undefined && adoptNormals(around.normals, pickRows(cloud.normals, rows, 3));
   const surfels = { positions, normals: around.normals, areas: pointAreas(around) };
   orientNormals(surfels, around);
+  mendThinParts(surfels, around);
   return { surfels, noise: scale.noise, suppliedNormals };
 }

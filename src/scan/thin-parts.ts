@@ -1,0 +1,90 @@
+import { normalise } from "../mesh/measure.ts";
+import { indicesWhere, quantile } from "./arrays.ts";
+import type { Neighbourhoods } from "./neighbourhoods.ts";
+import type { Surfels } from "./types.ts";
+import { WindingNumber } from "./winding.ts";
+
+/** One point in this many is examined. The neighbours of a suspect one are suspect too. */
+const STRIDE = 8;
+/** A scan encloses a solid if the median winding number on it is above this. */
+const ENCLOSING = 0.35;
+/** Winding numbers below these mark a point as suspect, and as inside out. */
+const SUSPECT = 0.28;
+const INSIDE_OUT = -0.1;
+const ROUNDS = 6;
+/** How hard a round turns a normal away from the neighbours, for each neighbourhood radius that their middle is off. */
+const PUSH = 6;
+/** A part that stays too thin to enclose anything is thickened by this share of a point spacing, lest it break off. */
+const THICKENING = 0.5;
+
+/** The mean over a point and those of its neighbours that have a value. */
+function localMean(values: Float32Array, { size, neighbours }: Neighbourhoods, point: number): number {
+  let total = values[point];
+  let count = 1;
+  for (let k = 0; k < size; k++) {
+    const value = values[neighbours[point * size + k]];
+    if (Number.isNaN(value)) continue;
+    total += value;
+    count++;
+  }
+  return total / count;
+}
+
+/** None if the scan encloses nothing, since the winding number then says little. */
+function findSuspects(winding: WindingNumber, { size, neighbours, radii }: Neighbourhoods): Int32Array {
+  const probes = Float32Array.from({ length: Math.ceil(radii.length / STRIDE) }, (_, i) => winding.at(i * STRIDE));
+  if (quantile(probes, 0.5) < ENCLOSING) return new Int32Array(0);
+  const marked = new Uint8Array(radii.length);
+  probes.forEach((value, i) => {
+    if (value > SUSPECT) return;
+    marked[i * STRIDE] = 1;
+    for (let k = 0; k < size; k++) marked[neighbours[i * STRIDE * size + k]] = 1;
+  });
+  return indicesWhere(radii.length, (point) => marked[point] === 1);
+}
+
+function turnFromNeighbours(
+  { positions, normals }: Surfels,
+  { size, neighbours, radii }: Neighbourhoods,
+  point: number,
+  strength: number,
+): void {
+  for (let k = 0; k < size; k++) {
+    for (let axis = 0; axis < 3; axis++) {
+      const away = positions[3 * point + axis] - positions[3 * neighbours[point * size + k] + axis];
+      normals[3 * point + axis] += (strength * away) / (size * radii[point]) || 0;
+    }
+  }
+  normalise(normals, point);
+}
+
+/**
+ * Mends, in place, the normals of thin parts of an all-round scan, where neighbourhoods are too coarse for votes.
+ * The winding number is 1/2 on a correct surface. It is negative on a limb that is inside out, and near zero on a
+ * part whose two sides face the same way; there each point is turned away from the middle of its neighbours.
+ */
+export function mendThinParts(surfels: Surfels, around: Neighbourhoods): void {
+  const { positions, normals, areas } = surfels;
+  const winding = new WindingNumber(surfels);
+  const suspects = findSuspects(winding, around);
+  const values = new Float32Array(areas.length).fill(Number.NaN);
+  // A neighbourhood as flat as most holds a single sheet, such as the rim of an opening, which has no middle.
+  const singleSheet = 1.5 * quantile(around.thicknesses, 0.5);
+  const shortfall = (point: number): number =>
+    around.thicknesses[point] < singleSheet
+      ? 0
+      : Math.max(0, Math.min(1, 1 - localMean(values, around, point) / SUSPECT));
+  for (let round = 0; round < ROUNDS && suspects.length > 0; round++) {
+    for (const point of suspects) values[point] = winding.at(point);
+    for (const point of suspects) {
+      if (localMean(values, around, point) < INSIDE_OUT)
+        for (let axis = 0; axis < 3; axis++) normals[3 * point + axis] *= -1;
+      turnFromNeighbours(surfels, around, point, PUSH * shortfall(point));
+    }
+    winding.update();
+  }
+  for (const point of suspects) {
+    const shift = THICKENING * Math.min(1, 4 * shortfall(point)) * Math.sqrt(areas[point]);
+    for (let axis = 0; axis < 3; axis++) positions[3 * point + axis] += shift * normals[3 * point + axis];
+  }
+}
