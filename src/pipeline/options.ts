@@ -2,6 +2,7 @@ import { z } from "zod";
 import { DEFAULT_CONTROL_VERTICES, MOST_CONTROL_VERTICES } from "../fit/fit-surface.ts";
 import { type FitOptions, resolveFitOptions } from "../fit/options.ts";
 import { SPECTRUM_DEFAULTS } from "../spectral/spectrum.ts";
+import { mostControlVertices, spectrumObstacle } from "./shape/spectrum-limits.ts";
 
 /** All that alters a shape's results. */
 const shapeOptionsSchema = z.strictObject({
@@ -11,7 +12,7 @@ const shapeOptionsSchema = z.strictObject({
     .max(MOST_CONTROL_VERTICES)
     .optional()
     .describe(
-      `Most control vertices to use: ${DEFAULT_CONTROL_VERTICES} unless given, or ${MOST_CONTROL_VERTICES} with a tolerance`,
+      `Most control vertices to use: ${DEFAULT_CONTROL_VERTICES} unless given, or up to ${MOST_CONTROL_VERTICES} with a tolerance`,
     ),
   tolerance: z
     .number()
@@ -32,7 +33,7 @@ const shapeOptionsSchema = z.strictObject({
   distanceOrder: z.literal([1, 2]).optional().describe("Order of the approximation to the squared distance"),
 });
 
-export const optionsSchema = shapeOptionsSchema.extend({
+const fieldsSchema = shapeOptionsSchema.extend({
   iterationsPerChunk: z
     .int()
     .min(1)
@@ -45,12 +46,17 @@ export const optionsSchema = shapeOptionsSchema.extend({
     .describe("Which pairs to match: all, class (same name but for trailing digits), nearest:K (by spectrum) or none"),
 });
 
+export const optionsSchema = fieldsSchema.superRefine((options, context) => {
+  const message = spectrumObstacle(shapeOptionsOf(options).controlVertices, options);
+  if (message !== null) context.addIssue({ code: "custom", message, path: ["eigenpairs"] });
+});
+
 /** With every default filled in. */
 export type ShapeOptions = z.infer<typeof shapeOptionsSchema> & FitOptions & { controlVertices: number };
-export type Options = z.infer<typeof optionsSchema>;
+export type Options = z.infer<typeof fieldsSchema>;
 
 /** Drops what does not alter a shape's results, and spells out defaults, so that equal requests share a key. */
 export function shapeOptionsOf({ iterationsPerChunk: _split, match: _match, ...options }: Options): ShapeOptions {
-  const most = options.tolerance === undefined ? DEFAULT_CONTROL_VERTICES : MOST_CONTROL_VERTICES;
+  const most = options.tolerance === undefined ? DEFAULT_CONTROL_VERTICES : mostControlVertices(options);
   return { ...options, controlVertices: options.controlVertices ?? most, ...resolveFitOptions(options) };
 }

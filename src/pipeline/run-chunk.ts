@@ -2,6 +2,7 @@ import type { Chunk, ChunkRequest, ChunkResult } from "./engine/chunk.ts";
 import { runOnce } from "./engine/receipt.ts";
 import { MATCH_CHUNKS } from "./match/chunks.ts";
 import { fieldChunk } from "./query/chunk.ts";
+import { forgetSolver } from "./query/solver-cache.ts";
 import { SCAN_CHUNKS } from "./scan/plan.ts";
 import { analyseChunk } from "./shape/analyse.ts";
 import { archiveChunk } from "./shape/archive.ts";
@@ -31,5 +32,6 @@ const CHUNKS: Chunk<unknown, unknown>[] = [
 export async function runChunk(store: ObjectStore, { kind, input }: ChunkRequest): Promise<ChunkResult> {
   const chunk = CHUNKS.find((candidate) => candidate.kind === kind);
   if (chunk === undefined) throw new RangeError(`there is no chunk of kind ${kind}`);
+  if (chunk !== fieldChunk) forgetSolver();
   return runOnce(store, chunk, input);
 }

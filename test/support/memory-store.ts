@@ -20,7 +20,7 @@ export class MemoryStore implements ObjectStore {
 
   async stream(key, options) {
     const bytes = await this.get(key, options);
-    return bytes && ReadableStream.from(pieces(bytes));
+    return bytes && new Response(bytes).body;
   }
 
   async put(key, body) {
@@ -41,8 +41,4 @@ export class MemoryStore implements ObjectStore {
   async delete(key) {
     this.objects.delete(key);
   }
-}
-
-function* pieces(bytes) {
-  for (let offset = 0; offset < bytes.length; offset += 65536) yield bytes.subarray(offset, offset + 65536);
 }

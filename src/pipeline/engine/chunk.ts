@@ -4,6 +4,8 @@ import type { ObjectStore } from "../storage/object-store.ts";
 export const MEGABYTE = 2 ** 20;
 /** No chunk may need more, so that one always fits an isolate's 128 MB beside the runtime. */
 export const CHUNK_MEMORY = 96 * MEGABYTE;
+/** The most work to plan for one chunk. It leaves a margin under 10 s of CPU, since work is only an estimate. */
+export const CHUNK_WORK = 6000;
 
 export interface Computed<Output> {
   /** Small JSON, without NaN or typed arrays: a Workflow step's result holds at most 1 MiB. */

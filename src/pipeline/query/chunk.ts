@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.ts";
 import { formatCount } from "../../formats/limits.ts";
-import { type Chunk, MEGABYTE } from "../engine/chunk.ts";
+import { CHUNK_MEMORY, CHUNK_WORK, type Chunk } from "../engine/chunk.ts";
 import { openShape } from "../shape/folder.ts";
 import type { ShapeReport } from "../shape/report.ts";
 import type { Scope } from "../storage/keys.ts";
@@ -11,7 +11,6 @@ import { selectVertices } from "./selection.ts";
 
 /** JSON is held whole, since R2 must know its length. .npy is streamed. */
 const MOST_VALUES = { json: 500_000, npy: 25_000_000 } as const;
-const MOST_WORK = 6000;
 
 export interface FieldSummary {
   size: number;
@@ -24,13 +23,13 @@ export interface FieldSummary {
 export const fieldChunk: Chunk<{ shape: Scope; query: FieldQuery; answerKey: string }, FieldSummary> = {
   kind: "query.field",
   scope: () => null,
-  memory: () => 80 * MEGABYTE,
+  memory: () => CHUNK_MEMORY,
   async run(store, { shape, query, answerKey }) {
     const folder = openShape(store, shape);
     const work = quoteQuery(await folder.report(), query);
     const answer = await computeField(folder, query);
     const { rows, columns } = answer;
-    const most = Math.floor(Math.min(MOST_VALUES[query.format] / columns, (rows * MOST_WORK) / work));
+    const most = Math.floor(Math.min(MOST_VALUES[query.format] / columns, (rows * CHUNK_WORK) / work));
     if (rows > most) throw tooLarge(query, rows, most);
     const isJson = query.format === "json";
     const { size } = await store.put(answerKey, isJson ? await fieldJson(answer) : fieldNpy(answer));

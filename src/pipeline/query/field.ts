@@ -2,15 +2,15 @@ import { InputError } from "../../errors.ts";
 import { CURVATURE_COLUMNS, curvatureField, normalField } from "../../spectral/curvature.ts";
 import { eigenfunctionField } from "../../spectral/eigenfunctions.ts";
 import type { Field } from "../../spectral/field.ts";
-import { GeodesicSolver } from "../../spectral/geodesics.ts";
 import { heatKernelField, waveKernelField } from "../../spectral/signatures.ts";
 import type { ShapeFolder } from "../shape/folder.ts";
 import type { Vertices } from "../shape/vertex-table.ts";
 import type { FieldQuery } from "./schema.ts";
 import { readSelected, selectVertices } from "./selection.ts";
+import { forgetSolver, geodesicSolver } from "./solver-cache.ts";
 
 const BLOCK_ROWS = 32_768;
-const BLOCK_VALUES = 2 ** 18;
+const BLOCK_VALUES = 2 ** 15;
 
 export interface FieldBlock {
   /** 3k, of the input's vertices. */
@@ -62,6 +62,7 @@ async function openField(folder: ShapeFolder, { field, from, columns, column }: 
   if (from) return openGeodesic(folder, from);
   if (field === "error") return { names: ["error"], at: ({ distances }) => distances };
   if (field === "positions") return { names: ["x", "y", "z"], at: ({ positions }) => positions };
+  forgetSolver();
   const surface = await folder.surface();
   if (field === "normals") return named(normalField(surface), ["nx", "ny", "nz"]);
   if (field === "curvature") return named(curvatureField(surface), [...CURVATURE_COLUMNS]);
@@ -82,7 +83,7 @@ async function openGeodesic(folder: ShapeFolder, from: number[]): Promise<Vertex
     const cause = `Vertex ${from[stray]} is unused, dropped or an outlier, so it is not on the surface. Choose another.`;
     throw new InputError("invalid-source", cause);
   }
-  const distance = new GeodesicSolver(await folder.surface()).from(sources.points, sources.positions);
+  const distance = (await geodesicSolver(folder)).from(sources.points, sources.positions);
   return { names: ["geodesic"], at: ({ points, positions }) => distance.at(points, positions) };
 }
 

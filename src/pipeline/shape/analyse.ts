@@ -13,13 +13,16 @@ import type { Progress, Steps } from "../engine/plan.ts";
 import { readRecord, writeRecord } from "../storage/container.ts";
 import { npyBody } from "../storage/npy-body.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
+import { RecordReader } from "../storage/record-reader.ts";
 import { rowsKey, surfaceKey } from "./checkpoints.ts";
-import { type Cost, filesCost, measureCost, projectCost, spectrumCost, together } from "./costs.ts";
+import { type Cost, eigenCost, filesCost, measureCost, projectCost, RUNTIME_BYTES, together } from "./costs.ts";
 import { BLOCK_VERTICES, blockCount } from "./input-blocks.ts";
 import { type WrittenFiles, writeFiles } from "./output-files.ts";
 import { limitRows, measureBack, type Placing, projectBlock, type Reference, type Tally } from "./project.ts";
 import type { ShapeReport } from "./report.ts";
 import { VERTEX_COLUMNS } from "./vertex-table.ts";
+
+const RECORD_HEADER = 4096;
 
 export interface AnalysisJob extends Placing {
   budget: number;
@@ -48,7 +51,7 @@ type Findings = Partial<Analysis>;
 export const analyseChunk: Chunk<AnalysisJob & { parts: Part[] }, Findings> = {
   kind: "shape.analyse",
   scope: ({ shape }) => shape,
-  memory: (job) => costOf(job, job.parts).bytes,
+  memory: (job) => costOf(job, job.parts).bytes + RUNTIME_BYTES,
   async run(store, job) {
     const surface = await readRecord<QuadMesh>(store, surfaceKey(job.shape, job.budget));
     const findings: Findings[] = [];
@@ -78,7 +81,7 @@ function groupParts(job: AnalysisJob, parts: Part[]): Part[][] {
   const groups: Part[][] = [];
   for (const part of parts) {
     const last = groups.at(-1);
-    if (last && costOf(job, [...last, part]).bytes <= 0.8 * CHUNK_MEMORY) last.push(part);
+    if (last && costOf(job, [...last, part]).bytes <= 0.75 * CHUNK_MEMORY) last.push(part);
     else groups.push([part]);
   }
   return groups;
@@ -92,7 +95,7 @@ function partCost({ vertices, controlVertices, reference, options }: AnalysisJob
   if (part === "surface") return filesCost(controlVertices);
   if (part === "measure")
     return measureCost(reference && "triangles" in reference ? reference.triangles : BLOCK_VERTICES, controlVertices);
-  if (part === "spectrum") return spectrumCost(controlVertices, options);
+  if (part === "spectrum") return eigenCost(controlVertices, options);
   if (part === "vertices" && vertices > BLOCK_VERTICES) return { work: vertices / 2000, bytes: CHUNK_MEMORY / 2 };
   const first = part === "vertices" ? 0 : part * BLOCK_VERTICES;
   return projectCost(Math.min(vertices - first, BLOCK_VERTICES), controlVertices);
@@ -113,8 +116,9 @@ async function writeVertices(store: ObjectStore, job: AnalysisJob, surface: Quad
   const { shape, kind, vertices } = job;
   const tallies: Tally[] = [];
   async function* tables(): AsyncGenerator<Float64Array> {
+    const reader = new RecordReader(store, 8 * VERTEX_COLUMNS * BLOCK_VERTICES + RECORD_HEADER);
     for (let block = 0; block < blockCount(vertices); block++) {
-      yield (await readRecord<{ table: Float64Array }>(store, rowsKey(shape, block))).table;
+      yield (await reader.read<{ table: Float64Array }>(rowsKey(shape, block))).table;
     }
   }
   let rows: Iterable<Float64Array> | AsyncIterable<Float64Array> = tables();

@@ -1,7 +1,11 @@
 /** Work units and peak bytes of each stage, from counts. The coefficients are fitted to measurements in workerd. */
 import { MOST_TARGET_POINTS } from "../../fit/target.ts";
+import { spectrumCost } from "../../spectral/cost.ts";
 import type { SpectrumOptions } from "../../spectral/spectrum.ts";
-import { MEGABYTE } from "../engine/chunk.ts";
+import { CHUNK_MEMORY, CHUNK_WORK, MEGABYTE } from "../engine/chunk.ts";
+
+/** The young generation of the heap, which any busy chunk fills. */
+export const RUNTIME_BYTES = 12 * MEGABYTE;
 
 export interface Cost {
   work: number;
@@ -17,7 +21,7 @@ export function together(...costs: Cost[]): Cost {
 export function parseCost(fileBytes: number, vertices: number): Cost {
   return {
     work: 5 + fileBytes / 200_000 + vertices / 10_000,
-    bytes: Math.min(4 * MEGABYTE + fileBytes, 40 * MEGABYTE),
+    bytes: Math.min(12 * MEGABYTE + fileBytes, 80 * MEGABYTE),
   };
 }
 
@@ -30,12 +34,12 @@ export function targetCost(triangles: number): Cost {
 }
 
 export function collapseCost(triangles: number, controlVertices: number): Cost {
-  return { work: triangles / 500 + controlVertices / 20, bytes: 8 * MEGABYTE + 100 * triangles };
+  return { work: triangles / 500 + controlVertices / 20, bytes: 20 * MEGABYTE + 100 * triangles };
 }
 
 export function fitCost(points: number, controlVertices: number, iterations: number): Cost {
   const each = (Math.min(points, MOST_TARGET_POINTS) + 10 * controlVertices) / 1000;
-  return { work: (iterations + 2) * each, bytes: 16 * MEGABYTE + 200 * points + 12_000 * controlVertices };
+  return { work: (iterations + 2) * each, bytes: 24 * MEGABYTE + 200 * points + 12_000 * controlVertices };
 }
 
 export function projectCost(vertices: number, controlVertices: number): Cost {
@@ -50,7 +54,11 @@ export function filesCost(controlVertices: number): Cost {
   return { work: controlVertices / 40, bytes: 4000 * controlVertices };
 }
 
-export function spectrumCost(controlVertices: number, { eigenpairs, basisLevel }: Required<SpectrumOptions>): Cost {
-  const size = controlVertices * 4 ** basisLevel;
-  return { work: (size * eigenpairs) / 500, bytes: size * (5000 + 40 * eigenpairs) };
+export function eigenCost(controlVertices: number, options: Required<SpectrumOptions>): Cost {
+  const { milliseconds, bytes } = spectrumCost(controlVertices, options);
+  return { work: milliseconds, bytes };
+}
+
+export function fitsOneChunk({ work, bytes }: Cost): boolean {
+  return work <= CHUNK_WORK && bytes + RUNTIME_BYTES <= CHUNK_MEMORY;
 }

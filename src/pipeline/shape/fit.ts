@@ -4,7 +4,7 @@ import { advanceFit, type FitState, fittedSurface, MOST_ITERATIONS, startFit } f
 import type { FitTarget } from "../../fit/target.ts";
 import { bestTrial, nextVertexCount, type Trial } from "../../fit/tolerance.ts";
 import type { QuadMesh } from "../../mesh/types.ts";
-import type { Chunk } from "../engine/chunk.ts";
+import { CHUNK_WORK, type Chunk } from "../engine/chunk.ts";
 import type { Steps } from "../engine/plan.ts";
 import type { ShapeOptions } from "../options.ts";
 import { readRecord, writeRecord } from "../storage/container.ts";
@@ -13,8 +13,8 @@ import { controlKey, fitKey, surfaceKey } from "./checkpoints.ts";
 import { fitCost, projectCost } from "./costs.ts";
 import { collapseChunk } from "./repair.ts";
 
-/** A third of a chunk's time, since an iteration that must shorten its step takes longer than most. */
-const CHUNK_WORK = 3000;
+/** Half of what is allowed, since an iteration that must shorten its step takes longer than most. */
+const FIT_WORK = CHUNK_WORK / 2;
 
 /** A stored manifold near the input, and the stored target. */
 export interface Guide {
@@ -134,5 +134,5 @@ async function fitOnce(steps: Steps, job: FitJob, budget: number): Promise<FitOu
 
 /** Shares the iterations evenly among as few chunks as can hold them. */
 function affordableIterations(points: number, budget: number): number {
-  return Math.ceil(MOST_ITERATIONS / Math.ceil(fitCost(points, budget, MOST_ITERATIONS).work / CHUNK_WORK));
+  return Math.ceil(MOST_ITERATIONS / Math.ceil(fitCost(points, budget, MOST_ITERATIONS).work / FIT_WORK));
 }

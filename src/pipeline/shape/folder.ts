@@ -16,10 +16,13 @@ export type ReadShapeFile = (name: ShapeFile, range?: ByteRange) => Promise<Uint
 
 /** A finished shape, read from its output files, be they in a bucket or on a disk. */
 export class ShapeFolder {
+  /** The same only for folders with the same content, where that is known. */
+  readonly id?: string;
   private readonly read: ReadShapeFile;
   private knownReport?: Promise<ShapeReport>;
 
-  constructor(read: ReadShapeFile) {
+  constructor(read: ReadShapeFile, id?: string) {
+    this.id = id;
     this.read = read;
   }
 
@@ -88,7 +91,7 @@ export function openShape(store: ObjectStore, shape: Scope): ShapeFolder {
     const bytes = await store.get(resultKey(shape, name), { range, etag: (await manifest).files[name]?.etag });
     if (bytes === null) throw new DamagedObjectError(`the shape's ${name} is missing or altered. Upload it again.`);
     return bytes;
-  });
+  }, shape.id);
 }
 
 function parseReport(bytes: Uint8Array): ShapeReport {

@@ -20,6 +20,7 @@ import type { Reference } from "./project.ts";
 import { loadChunk, type PreparedMesh, readChunk } from "./read.ts";
 import { repairChunk, targetChunk } from "./repair.ts";
 import type { ShapeReport } from "./report.ts";
+import { spectrumObstacle } from "./spectrum-limits.ts";
 
 export interface ShapeResult {
   shape: Scope;
@@ -91,7 +92,11 @@ async function prepare(steps: Steps, shape: Scope, { files }: ShapeJob, options:
   const { summary } = read;
   if (read.prepared) return preparedMesh(shape, summary, read.prepared);
   const written = await steps.run("load", loadChunk, { shape, files, summary }, { stage: "read", fraction: 0.03 });
-  if (summary.kind === "surface") return { summary, files: written };
+  if (summary.kind === "surface") {
+    const obstacle = spectrumObstacle(summary.vertexCount, options);
+    if (obstacle !== null) throw new InputError("too-large", obstacle);
+    return { summary, files: written };
+  }
   if (summary.kind === "cloud")
     return { summary, files: written, ...(await reconstruct(steps, shape, summary, options)) };
   const repairInput = { shape, holes: options.holes, triangles: summary.triangleCount };

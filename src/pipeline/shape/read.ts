@@ -37,8 +37,8 @@ export interface PreparedMesh extends RepairSummary {
 export const readChunk: Chunk<ReadInput, { summary: ShapeSummary; prepared?: PreparedMesh }> = {
   kind: "shape.read",
   scope: ({ shape }) => shape,
-  // A compressed file's size says little about what is in it.
-  memory: () => (2 / 3) * CHUNK_MEMORY,
+  // A compressed file's size says little about what is in it, so even a small one gets room for the largest small mesh.
+  memory: ({ files }) => (totalSize(files) <= SMALL_FILE ? 2 / 3 : 1) * CHUNK_MEMORY,
   async run(store, input) {
     const file = await openSource(store, input.files);
     const summary = await inspectShape(file);

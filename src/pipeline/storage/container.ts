@@ -68,24 +68,31 @@ export async function writeRecord(store: ObjectStore, key: string, record: objec
   await store.put(key, await encodeRecord(record));
 }
 
-/** Null if the record is missing or corrupt. A corrupt one is deleted, so that its chunk no longer counts as done. */
+/** Reads a record that an earlier chunk wrote. If that fails, the plan goes back and recomputes it. */
+export async function readRecord<T>(store: ObjectStore, key: string): Promise<T> {
+  return openRecord<T>(store, key, await store.get(key));
+}
+
+/** Null if the record is missing or corrupt. */
 export async function findRecord<T>(store: ObjectStore, key: string): Promise<T | null> {
-  const bytes = await store.get(key);
-  if (bytes === null) return null;
+  try {
+    return await readRecord<T>(store, key);
+  } catch (error) {
+    if (error instanceof DamagedObjectError) return null;
+    throw error;
+  }
+}
+
+/** Decodes what was read at `key`. A corrupt record is deleted, so that its chunk no longer counts as done. */
+export async function openRecord<T>(store: ObjectStore, key: string, bytes: Uint8Array | null): Promise<T> {
+  if (bytes === null) throw new DamagedObjectError(`the stored object ${key} is missing`);
   try {
     return await decodeRecord<T>(bytes);
   } catch (error) {
     if (!(error instanceof DamagedObjectError)) throw error;
     await store.delete(key);
-    return null;
+    throw new DamagedObjectError(`the stored object ${key} is corrupt: ${error.message}`);
   }
-}
-
-/** Reads a record that an earlier chunk wrote. If that fails, the plan goes back and recomputes it. */
-export async function readRecord<T>(store: ObjectStore, key: string): Promise<T> {
-  const record = await findRecord<T>(store, key);
-  if (record === null) throw new DamagedObjectError(`the stored object ${key} is missing or corrupt`);
-  return record;
 }
 
 function tagValue(value: unknown, views: ArrayBufferView[]): unknown {
@@ -129,7 +136,7 @@ async function decodeHead(bytes: Uint8Array): Promise<{ header: Header; end: num
   const fields = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const isRecord = bytes.length >= HEADER_OFFSET && decoder.decode(bytes.subarray(0, 4)) === MAGIC;
   if (!isRecord || fields.getUint32(4, true) !== VERSION) {
-    throw new DamagedObjectError(`not a stored record of version ${VERSION}`);
+    throw new DamagedObjectError(`it is not a record of version ${VERSION}`);
   }
   const end = HEADER_OFFSET + fields.getUint32(8, true);
   const json = bytes.subarray(HEADER_OFFSET, end);
@@ -138,7 +145,7 @@ async function decodeHead(bytes: Uint8Array): Promise<{ header: Header; end: num
 }
 
 async function checkDigest(bytes: Uint8Array, digest: string): Promise<void> {
-  if ((await digestBytes(bytes)) !== digest) throw new DamagedObjectError("a stored record fails its checksum");
+  if ((await digestBytes(bytes)) !== digest) throw new DamagedObjectError("it fails its checksum");
 }
 
 export function bytesOf(view: ArrayBufferView): Uint8Array {

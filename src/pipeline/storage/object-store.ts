@@ -25,6 +25,7 @@ export interface SizedBody {
 export interface ObjectStore {
   head(key: string): Promise<ObjectInfo | null>;
   get(key: string, options?: ReadOptions): Promise<Uint8Array | null>;
+  /** A byte stream, which can fill the reader's own buffer. */
   stream(key: string, options?: ReadOptions): Promise<ReadableStream<Uint8Array> | null>;
   put(key: string, body: Uint8Array | SizedBody): Promise<ObjectInfo>;
   delete(key: string): Promise<void>;

@@ -6,6 +6,7 @@ import { fieldChunk, quoteQuery } from "../../../src/pipeline/query/chunk.ts";
 import { encodeField } from "../../../src/pipeline/query/encode.ts";
 import { computeField } from "../../../src/pipeline/query/field.ts";
 import { fieldAnswerSchema, fieldQuerySchema } from "../../../src/pipeline/query/schema.ts";
+import { forgetSolver } from "../../../src/pipeline/query/solver-cache.ts";
 import { runChunk } from "../../../src/pipeline/run-chunk.ts";
 import { openShape, ShapeFolder } from "../../../src/pipeline/shape/folder.ts";
 import { resultKey } from "../../../src/pipeline/storage/keys.ts";
@@ -110,4 +111,11 @@ test("a folder with another shape's control mesh is refused", async () => {
   const quad = new TextEncoder().encode("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n");
   const folder = new ShapeFolder(async (name) => (name === "report.json" ? report : quad));
   await expect(folder.surface()).rejects.toThrow("control.obj does not go with report.json");
+});
+
+test("a geodesic is the same whether or not its factorisation was kept", async () => {
+  await ask({ field: "geodesic", from: [900] });
+  const kept = await ask({ field: "geodesic", from: [5] });
+  forgetSolver();
+  expect(await ask({ field: "geodesic", from: [5] })).toEqual(kept);
 });

@@ -5,6 +5,8 @@ import { writeColumns } from "../../../src/formats/writers/columns.ts";
 import { writeObj } from "../../../src/formats/writers/obj.ts";
 import { writePly } from "../../../src/formats/writers/ply.ts";
 import { distanceBetween } from "../../../src/mesh/measure.ts";
+import { optionsSchema } from "../../../src/pipeline/options.ts";
+import { quoteShape } from "../../../src/pipeline/quote.ts";
 import { archivePlan } from "../../../src/pipeline/shape/archive.ts";
 import { openShape } from "../../../src/pipeline/shape/folder.ts";
 import { BLOCK_VERTICES } from "../../../src/pipeline/shape/input-blocks.ts";
@@ -136,4 +138,8 @@ test("a file that is replaced before it is read is not stored under the old one'
   const file = await upload(store, "a.obj", writeObj(BLOB));
   await upload(store, "a.obj", writeObj(BLOB).with(2, 48));
   expect(await runShape(store, [file], SMALL)).toMatchObject({ ok: false, code: "source-changed" });
+});
+
+test("the quote covers the counted work", () => {
+  expect(quoteShape({ files: [plain.file], options: optionsSchema.parse(SMALL) })).toBeGreaterThan(plain.work);
 });
