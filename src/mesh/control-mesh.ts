@@ -1,9 +1,9 @@
 import { InputError } from "../errors.ts";
 import { canonicalMesh } from "./control/canonical-order.ts";
+import { finishQuads } from "./control/finish-quads.ts";
 import { type DraftQuads, pairTriangles } from "./control/pair-triangles.ts";
 import { QuadricCollapse } from "./control/quadric-collapse.ts";
 import { relaxValences } from "./control/relax-valences.ts";
-import { removeDoublets } from "./control/remove-doublets.ts";
 import { thinMesh } from "./control/thin-mesh.ts";
 import type { EditableMesh } from "./editable-mesh.ts";
 import { rounderWhereFlat } from "./flip-edges.ts";
@@ -18,7 +18,8 @@ const QUADRIC_LIMIT = 160_000;
 const SPLITS_PER_VERTEX = 6;
 const SPLIT_ROUNDS = 4;
 /** The share of the budget that is held back for the vertices that pairing adds, to spare a second attempt. */
-const RESERVE = 0.002;
+const RESERVE = 0.003;
+const LEAST_USED = 0.95;
 
 /**
  * Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows.
@@ -38,7 +39,7 @@ export function collapseMesh(mesh: TriangleMesh, vertexCount: number, importance
 }
 
 /**
- * A quad mesh of the same topology as a repaired mesh, with at most `vertexCount` vertices and only a few less.
+ * A quad mesh of the same topology as a repaired mesh, with at most `vertexCount` vertices and at least 95% of that.
  * Coarse input is refined. The vertices lie near the input, so the limit surface is somewhat smaller until it is fitted.
  *
  * @param importance n positive factors, of the order of one, on each vertex's quadric error.
@@ -51,7 +52,7 @@ export function buildControlMesh(mesh: TriangleMesh, vertexCount: number, import
   const collapse = new QuadricCollapse(editable);
   for (let target = Math.ceil(vertexCount * (1 - RESERVE)); ; ) {
     collapse.reduceTo(target);
-    const draft = makeQuads(editable.compactCopy());
+    const draft = makeQuads(editable.compactCopy(), vertexCount);
     if (draft.vertexCount <= vertexCount) {
       const positions = outOfFrame(draft.positions.subarray(0, 3 * draft.vertexCount), frame);
       return { positions, quads: Int32Array.from(draft.quads) };
@@ -83,10 +84,10 @@ function areaOf({ positions, triangles, halfEdgeSlots }: EditableMesh): number {
   return area;
 }
 
-function makeQuads(mesh: EditableMesh): DraftQuads {
+function makeQuads(mesh: EditableMesh, vertexCount: number): DraftQuads {
   relaxValences(mesh);
   const draft = pairTriangles(mesh);
-  removeDoublets(draft);
+  finishQuads(draft, Math.ceil(LEAST_USED * vertexCount));
   return draft;
 }
 

@@ -21,15 +21,21 @@ export function triangleOf(halfEdge: number): number {
 export function linkEdgeRings(triangles: Int32Array, rings: Int32Array, scratch: Int32Array): void {
   const vertexCount = scratch.length >> 1;
   const chains = scratch.fill(-1).subarray(0, vertexCount);
-  const firstTo = scratch.subarray(vertexCount);
-  // Chain the half-edges by their lower vertex.
+  chainByLowerVertex(triangles, rings, chains);
+  sortChainsIntoRings(triangles, rings, chains, scratch.subarray(vertexCount));
+}
+
+function chainByLowerVertex(triangles: Int32Array, rings: Int32Array, chains: Int32Array): void {
   for (let h = triangles.length - 1; h >= 0; h--) {
     const lower = Math.min(triangles[h], triangles[nextInTriangle(h)]);
     rings[h] = lower < 0 ? -1 : chains[lower];
     if (lower >= 0) chains[lower] = h;
   }
-  // Sort each chain into rings by the higher vertex.
-  for (let lower = 0; lower < vertexCount; lower++) {
+}
+
+/** `firstTo` holds, for each higher vertex, the first half-edge that was met on its latest edge. */
+function sortChainsIntoRings(triangles: Int32Array, rings: Int32Array, chains: Int32Array, firstTo: Int32Array): void {
+  for (let lower = 0; lower < chains.length; lower++) {
     for (let h = chains[lower], following = -1; h >= 0; h = following) {
       following = rings[h];
       const higher = triangles[h] + triangles[nextInTriangle(h)] - lower;

@@ -234,18 +234,16 @@ export class EditableMesh {
 
   /** A mesh of the same vertices and triangles in the same order, without the gaps that collapses have left. */
   compactCopy(): EditableMesh {
-    const triangles = this.triangles.subarray(0, this.halfEdgeSlots).filter((vertex: number): boolean => vertex >= 0);
     const positions = new Float32Array(3 * this.vertexCount);
     const renamed = new Int32Array(this.vertexSlots);
     for (let vertex = 0, count = 0; vertex < this.vertexSlots; vertex++) {
       if (this.outgoing[vertex] < 0) continue;
-      positions.set(this.positions.subarray(3 * vertex, 3 * vertex + 3), 3 * count);
+      for (let axis = 0; axis < 3; axis++) positions[3 * count + axis] = this.positions[3 * vertex + axis];
       renamed[vertex] = count++;
     }
-    return new EditableMesh(
-      positions,
-      triangles.map((vertex: number): number => renamed[vertex]),
-    );
+    const triangles: number[] = [];
+    for (let h = 0; h < this.halfEdgeSlots; h++) if (this.triangles[h] >= 0) triangles.push(renamed[this.triangles[h]]);
+    return new EditableMesh(positions, Int32Array.from(triangles));
   }
 
   /** Closes the gaps that collapses have left, in place, and keeps the order. */

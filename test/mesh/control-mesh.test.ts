@@ -51,6 +51,10 @@ test.each(Object.keys(SHAPES))("%s: quads of the same topology that use the budg
   );
 });
 
+test("the smallest budgets are used as well", () => {
+  for (let count = 12; count < 40; count++) expectControlMesh(box, count);
+});
+
 test("a needle too thin for the working precision still gets a control mesh", () => {
   expectControlMesh(meshOf([0, 0, 0, 1, 0, 0, 0, 1e-8, 0], [0, 1, 2]), 100);
 });

@@ -15,27 +15,27 @@ const SHORT_RUN = 32;
  * input's position and scale nor on its order of vertices and faces, and neighbours lie close together in memory.
  */
 export function canonicalMesh(mesh: TriangleMesh, frame: Frame, importance?: ArrayLike<number>): EditableMesh {
-  const count = mesh.positions.length / 3;
-  const positions = new Float32Array(3 * count);
-  const place = (slot: number, vertex: number): void => {
-    for (let axis = 0; axis < 3; axis++) {
-      const value = (mesh.positions[3 * vertex + axis] - frame.centre[axis]) / frame.size;
-      positions[3 * slot + axis] = Math.round(value * GRID) / GRID;
-    }
-  };
-  const ranks = new Int32Array(count);
-  for (let vertex = 0; vertex < count; vertex++) {
-    place(vertex, vertex);
-    ranks[vertex] = cellOf(positions, vertex);
-  }
+  const positions = new Float32Array(mesh.positions.length);
+  const ranks = new Int32Array(positions.length / 3);
+  for (let vertex = 0; vertex < ranks.length; vertex++) ranks[vertex] = vertex;
+  gatherRounded(mesh.positions, frame, ranks, positions);
   const order = sortByCell(positions, ranks);
-  const weights = new Float32Array(count);
-  for (let rank = 0; rank < count; rank++) {
-    place(rank, order[rank]);
-    weights[rank] = importance ? importance[order[rank]] : 1;
-    ranks[order[rank]] = rank;
-  }
+  gatherRounded(mesh.positions, frame, order, positions);
+  const weights = importance && Float32Array.from(order, (vertex: number): number => importance[vertex]);
+  invert(order, ranks);
   return new EditableMesh(positions, sortedTriangles(mesh.triangles, ranks, order), weights);
+}
+
+function gatherRounded(source: Float64Array, { centre, size }: Frame, order: Int32Array, target: Float32Array): void {
+  for (let i = 0; i < order.length; i++) {
+    for (let axis = 0; axis < 3; axis++) {
+      target[3 * i + axis] = Math.round(((source[3 * order[i] + axis] - centre[axis]) / size) * GRID) / GRID;
+    }
+  }
+}
+
+function invert(order: Int32Array, ranks: Int32Array): void {
+  for (let rank = 0; rank < order.length; rank++) ranks[order[rank]] = rank;
 }
 
 function cellOf(positions: Float32Array, vertex: number): number {
@@ -47,7 +47,9 @@ function cellOf(positions: Float32Array, vertex: number): number {
   return code;
 }
 
+/** The vertices along the curve, and by their coordinates within a cell. `cells` is overwritten. */
 function sortByCell(positions: Float32Array, cells: Int32Array): Int32Array {
+  for (let vertex = 0; vertex < cells.length; vertex++) cells[vertex] = cellOf(positions, vertex);
   const { start, items } = groupByKey(cells, 8 ** CELL_BITS);
   const compare = (a: number, b: number): number => comparePoints(positions, a, b);
   for (let cell = 0; cell + 1 < start.length; cell++) {

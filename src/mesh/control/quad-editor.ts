@@ -1,37 +1,17 @@
 import { withRoom } from "../arrays.ts";
 import type { DraftQuads } from "./pair-triangles.ts";
-import { cornerAngle, FORBIDDEN, quadCost } from "./quad-cost.ts";
-
-/** A boundary vertex with a smaller angle than this is a true corner, where a single quad belongs. */
-const CORNER_ANGLE = 0.75 * Math.PI;
+import { quadCost } from "./quad-cost.ts";
 
 /** Two neighbouring quads, to be cut along another diagonal of their hexagon. */
-interface Rotation {
+export interface Rotation {
   faces: [number, number];
   /** The new edge joins entries 0 and 3. */
   hexagon: number[];
   cost: number;
 }
 
-/**
- * Gives a third edge to vertices that have only two, since the limit surface has no tangent plane there. An edge
- * nearby is rotated to end at the vertex; where none can be, a quad is inset, which adds four vertices.
- */
-export function removeDoublets(draft: DraftQuads): void {
-  const editor = new QuadEditor(draft);
-  for (let vertex = 0, count = draft.vertexCount; vertex < count; vertex++) {
-    if (editor.valence(vertex) > 2) continue;
-    const faces = editor.facesAt[vertex];
-    const isInterior = faces.length === 2;
-    const [, after, , before] = editor.cornersFrom(faces[0], vertex);
-    if (!isInterior && cornerAngle(draft.positions, before, vertex, after) < CORNER_ANGLE) continue;
-    const [best] = editor.rotationsTo(vertex).sort((a: Rotation, b: Rotation): number => a.cost - b.cost);
-    if (best && (isInterior || best.cost < FORBIDDEN)) editor.rotate(best);
-    else if (isInterior) editor.inset(faces[0]);
-  }
-}
-
-class QuadEditor {
+/** Local changes to a quad mesh that keep it all quads. They are few, so plain lists serve. */
+export class QuadEditor {
   readonly facesAt: number[][];
   private readonly draft: DraftQuads;
 
@@ -68,7 +48,7 @@ class QuadEditor {
       for (const side of [1, 2]) {
         const from = corners[side];
         const to = corners[side + 1];
-        const other = this.facesAt[to].find((f: number): boolean => this.cornersFrom(f, to)[1] === from);
+        const other = this.faceAlong(to, from);
         if (other === undefined || this.valence(from) < 4 || this.valence(to) < 4) continue;
         const hexagon = corners.toSpliced(side + 1, 0, ...this.cornersFrom(other, to).slice(2));
         if (new Set(hexagon).size < 6 || this.neighbours(vertex).has(hexagon[3])) continue;
@@ -88,22 +68,47 @@ class QuadEditor {
     this.setFace(faces[1], [...hexagon.slice(3), hexagon[0]]);
   }
 
+  /**
+   * Opens two edges of a vertex with four quads or more into a new quad, which adds one vertex. One is the edge by
+   * which `face` leaves the vertex, and the other is two quads on. Does nothing if the boundary is in the way.
+   */
+  splitVertex(vertex: number, face: number): boolean {
+    const [, first, firstFar, middle] = this.cornersFrom(face, vertex);
+    const following = this.faceAlong(vertex, middle);
+    if (this.facesAt[vertex].length < 4 || following === undefined) return false;
+    const [, , secondFar, last] = this.cornersFrom(following, vertex);
+    const added = this.addVertex([vertex, vertex, middle]);
+    this.setFace(face, [added, first, firstFar, middle]);
+    this.setFace(following, [added, middle, secondFar, last]);
+    this.setFace(this.draft.quads.length / 4, [vertex, first, added, last]);
+    return true;
+  }
+
   /** Replaces a quad by a smaller one and the four that join it to the old corners. */
   inset(face: number): void {
-    const { draft } = this;
-    const outer = draft.quads.slice(4 * face, 4 * face + 4);
-    const inner = outer.map((): number => draft.vertexCount++);
-    const positions = withRoom(draft.positions, 3 * draft.vertexCount);
-    draft.positions = positions;
-    for (let axis = 0; axis < 3; axis++) {
-      const centre = outer.reduce((sum: number, vertex: number): number => sum + positions[3 * vertex + axis] / 4, 0);
-      for (let k = 0; k < 4; k++) positions[3 * inner[k] + axis] = (positions[3 * outer[k] + axis] + centre) / 2;
-    }
-    this.facesAt.push([], [], [], []);
+    const outer = this.draft.quads.slice(4 * face, 4 * face + 4);
+    const inner = outer.map((corner: number): number => this.addVertex([...outer, corner, corner, corner]));
     this.setFace(face, inner);
     for (let k = 0; k < 4; k++) {
-      this.setFace(draft.quads.length / 4, [outer[k], outer[(k + 1) % 4], inner[(k + 1) % 4], inner[k]]);
+      this.setFace(this.draft.quads.length / 4, [outer[k], outer[(k + 1) % 4], inner[(k + 1) % 4], inner[k]]);
     }
+  }
+
+  /** The face that has the edge from one vertex to the other, running anticlockwise. */
+  faceAlong(from: number, to: number): number | undefined {
+    return this.facesAt[from].find((face: number): boolean => this.cornersFrom(face, from)[1] === to);
+  }
+
+  /** Adds a vertex at the mean of others. */
+  private addVertex(among: number[]): number {
+    const { draft } = this;
+    const added = draft.vertexCount++;
+    draft.positions = withRoom(draft.positions, 3 * draft.vertexCount);
+    for (const vertex of among) {
+      for (let k = 0; k < 3; k++) draft.positions[3 * added + k] += draft.positions[3 * vertex + k] / among.length;
+    }
+    this.facesAt.push([]);
+    return added;
   }
 
   private setFace(face: number, corners: number[]): void {
