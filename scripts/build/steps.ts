@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, runIfStale, type Step } from "./step.ts";
 import { bundle, runScript } from "./tools.ts";
@@ -65,9 +65,22 @@ const cli: Step = {
     }),
 };
 
+const library: Step = {
+  name: "library",
+  inputs: ["tsconfig.json", "tsconfig.library.json", ...sourcesExcept("pipeline", "service", "local", "cli", "web")],
+  output: "dist/library",
+  async run(): Promise<void> {
+    // The neutral platform refuses any import of Node's. The user's runtime or bundler picks the kernels' loader.
+    await bundle({ entryPoints: ["src/index.ts"], platform: "neutral", external: ["#kernels"], outdir: this.output });
+    runScript("node_modules/typescript/bin/tsc", "--project", "tsconfig.library.json");
+    const kernelTypes = "linalg/generated/kernels.d.ts";
+    cpSync(join(ROOT, "src", kernelTypes), join(ROOT, this.output, "types", kernelTypes));
+  },
+};
+
 /** @param names The steps to take; all of them if there are none. */
 export async function build(names: string[] = []): Promise<void> {
-  for (const step of [kernels, worker, config, local, cli]) {
+  for (const step of [kernels, worker, config, local, cli, library]) {
     if (names.length > 0 && !names.includes(step.name)) continue;
     if (await runIfStale(step)) console.error(`Built ${step.output}`);
   }

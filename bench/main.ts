@@ -1,0 +1,84 @@
+/** `npm run bench -- DATA_FOLDER`: prints Markdown tables, and its progress to standard error. */
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { Command, Option } from "commander";
+import { exitCodeOf, messageOf, UsageError } from "../src/cli/failure.ts";
+import { gatherInputs } from "../src/cli/run/inputs.ts";
+import { formatDuration } from "../src/cli/text.ts";
+import { fileRole, fileStem } from "../src/formats/file-names.ts";
+import { asNote, type Bench, type BenchShape, type Section } from "./section.ts";
+import { chunks } from "./sections/chunks.ts";
+
+const SECTIONS: Section[] = [chunks];
+
+interface Flags {
+  sections?: string[];
+  shapes?: string[];
+  every: string;
+  exactGeodesics?: string;
+  keep?: string;
+}
+
+/** npm runs scripts in the package's folder, and paths mean what they did where it was called. */
+function userPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? ".", path);
+}
+
+function chooseShapes(dataFolder: string, { shapes: names, every }: Flags): BenchShape[] {
+  const folder = existsSync(join(dataFolder, "tosca")) ? join(dataFolder, "tosca") : dataFolder;
+  const files = gatherInputs([folder]).files.filter(({ name }) => fileRole(name) === "shape");
+  // One of each stem, where a dataset has the same shape in several formats.
+  const all = new Map(files.map(({ name, path }) => [fileStem(name), path]));
+  const missing = names?.find((name) => !all.has(name));
+  if (missing !== undefined) throw new UsageError(`--shapes: ${folder} has no ${missing}`);
+  if (!/^[1-9]\d*$/.test(every)) throw new UsageError("--every must be a whole number of at least 1");
+  const chosen = [...all].filter(([name]) => names?.includes(name) ?? true).filter((_, i) => i % Number(every) === 0);
+  if (chosen.length === 0) throw new UsageError(`${folder} holds no mesh`);
+  return chosen.map(([name, path]) => ({ name, path }));
+}
+
+async function printSections(bench: Bench, sections: Section[]): Promise<void> {
+  const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+  console.log(`${bench.shapes.length} shapes; ${machine}.`);
+  for (const { name, title, run } of sections) {
+    console.error(`== ${name}`);
+    const start = performance.now();
+    // A section that breaks must not cost the figures of those after it.
+    const text = await run(bench)
+      .catch(asNote)
+      .catch((error) => {
+        process.exitCode = 1;
+        return `Failed: ${messageOf(error)}`;
+      });
+    console.log(`\n## ${title}\n\n${text}`);
+    console.error(`== ${name} took ${formatDuration((performance.now() - start) / 1000)}`);
+  }
+}
+
+async function benchmark(folder: string, flags: Flags): Promise<void> {
+  if (process.platform !== "linux") throw new UsageError("the benchmark measures through /proc, so it needs Linux");
+  const dataFolder = userPath(folder);
+  const shapes = chooseShapes(dataFolder, flags);
+  const scratch = flags.keep ? userPath(flags.keep) : mkdtempSync(join(tmpdir(), "smoothshape-bench-"));
+  mkdirSync(scratch, { recursive: true });
+  if (!flags.keep) process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+  const exactGeodesics = flags.exactGeodesics && userPath(flags.exactGeodesics);
+  const sections = SECTIONS.filter(({ name }) => flags.sections?.includes(name) ?? true);
+  await printSections({ dataFolder, shapes, scratch, exactGeodesics }, sections);
+}
+
+try {
+  await new Command("npm run bench --")
+    .argument("<data-folder>", "a folder of meshes, or one with tosca/ and scans/ in it")
+    .addOption(new Option("--sections <names...>", "only these").choices(SECTIONS.map(({ name }) => name)))
+    .option("--shapes <names...>", "only these, by file stem")
+    .option("--every <n>", "only one shape in this many", "1")
+    .option("--exact-geodesics <dir>", "holds geodesic-NAME-from-VERTEX.txt, with one exact distance for each vertex")
+    .option("--keep <dir>", "leave the results of the runs in this folder")
+    .action(benchmark)
+    .parseAsync();
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = exitCodeOf(error);
+}

@@ -1,0 +1,44 @@
+/** An input mesh. */
+export interface BenchShape {
+  /** The file's stem, which is also its folder in a run's results. */
+  name: string;
+  path: string;
+}
+
+/** What every section is given. */
+export interface Bench {
+  /** As on the command line. */
+  dataFolder: string;
+  /** The chosen meshes of the data folder, or of its tosca/ if it has one. */
+  shapes: BenchShape[];
+  /** A folder for runs and other files, removed at the end unless --keep named it. */
+  scratch: string;
+  /** A folder of geodesic-NAME-from-VERTEX.txt files. */
+  exactGeodesics?: string;
+}
+
+export interface Section {
+  /** For --sections. */
+  name: string;
+  title: string;
+  /** Returns Markdown. */
+  run(bench: Bench): Promise<string>;
+}
+
+/** This machine or this data folder lacks what a measurement needs. The message is printed in its place. */
+export class Unavailable extends Error {}
+
+/** For `catch`: lets the rest of a section go on without one measurement. */
+export function asNote(error: unknown): string {
+  if (!(error instanceof Unavailable)) throw error;
+  return `Not measured: ${error.message}.`;
+}
+
+/** Makes a measurement that several sections share run once. */
+export function shared<Result>(measure: (bench: Bench) => Promise<Result>): (bench: Bench) => Promise<Result> {
+  let result: Promise<Result> | undefined;
+  return (bench: Bench): Promise<Result> => {
+    result ??= measure(bench);
+    return result;
+  };
+}

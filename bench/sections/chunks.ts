@@ -1,0 +1,33 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { markdownTable, megabytes, paragraphs } from "../markdown.ts";
+import { type MeteredChunk, meteredRun, pathsOf } from "../runs.ts";
+import type { Bench, Section } from "../section.ts";
+
+/** The dearest chunk of each kind. The chunks must have run in fresh processes. */
+export function chunkTable(metered: MeteredChunk[]): string {
+  const rows = [...new Set(metered.map(({ kind }) => kind))].map((kind) => {
+    const ofKind = metered.filter((chunk) => chunk.kind === kind);
+    const most = (measure: (chunk: MeteredChunk) => number): number => Math.max(...ofKind.map(measure));
+    return [
+      kind,
+      String(ofKind.length),
+      most(({ cpuSeconds }) => cpuSeconds),
+      megabytes(most(({ peakBytes, startBytes }) => peakBytes - startBytes)),
+      megabytes(most(({ memory }) => memory)),
+    ];
+  });
+  return markdownTable(["Chunk", "Count", "Most CPU, s", "Peak, MB", "Reserved, MB"], rows);
+}
+
+export const chunks: Section = {
+  name: "chunks",
+  title: "Chunks against their budget",
+  async run({ shapes, scratch }: Bench): Promise<string> {
+    const largest = shapes.toSorted((a, b) => statSync(b.path).size - statSync(a.path).size).slice(0, 2);
+    const flags = { jobs: 1, match: "all" };
+    const run = await meteredRun(join(scratch, "chunks"), pathsOf(largest), flags, { freshProcesses: true });
+    const names = largest.map(({ name }) => name).join(" and ");
+    return paragraphs(`The largest inputs, ${names}, with each chunk in a new process.`, chunkTable(run.chunks));
+  },
+};
