@@ -70,8 +70,8 @@ const library: Step = {
   inputs: ["tsconfig.json", "tsconfig.library.json", ...sourcesExcept("pipeline", "service", "local", "cli", "web")],
   output: "dist/library",
   async run(): Promise<void> {
-    // The neutral platform refuses any import of Node's. The user's runtime or bundler picks the kernels' loader.
-    await bundle({ entryPoints: ["src/index.ts"], platform: "neutral", external: ["#kernels"], outdir: this.output });
+    // The user's runtime or bundler picks the kernels' loader. Only unused parts of dependencies import Node's modules.
+    await bundle({ entryPoints: ["src/index.ts"], external: ["#kernels", "node:*"], outdir: this.output });
     runScript("node_modules/typescript/bin/tsc", "--project", "tsconfig.library.json");
     const kernelTypes = "linalg/generated/kernels.d.ts";
     cpSync(join(ROOT, "src", kernelTypes), join(ROOT, this.output, "types", kernelTypes));
