@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DEFAULT_CONTROL_VERTICES, MOST_CONTROL_VERTICES } from "../fit/fit-surface.ts";
 import { type FitOptions, resolveFitOptions } from "../fit/options.ts";
 import { SPECTRUM_DEFAULTS } from "../spectral/spectrum.ts";

@@ -1,5 +1,5 @@
 import { MathUtils, type mat4 } from "@gltf-transform/core";
-import { z } from "zod";
+import * as z from "zod";
 import type { Place } from "../place.ts";
 
 const index = z.int().nonnegative();

@@ -1,5 +1,5 @@
 /** Which shapes of a dataset are matched. The choice depends on names and spectra, never on the order of the list. */
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../../errors.ts";
 import { spectralDistance } from "../../spectral/descriptor.ts";
 
