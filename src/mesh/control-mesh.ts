@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import { contactAtVertices } from "./contact.ts";
 import { canonicalMesh } from "./control/canonical-order.ts";
 import { finishQuads } from "./control/finish-quads.ts";
 import { type DraftQuads, pairTriangles } from "./control/pair-triangles.ts";
@@ -7,8 +8,7 @@ import { relaxValences } from "./control/relax-valences.ts";
 import { thinMesh } from "./control/thin-mesh.ts";
 import type { EditableMesh } from "./editable-mesh.ts";
 import { rounderWhereFlat } from "./flip-edges.ts";
-import { triangleShape } from "./geometry.ts";
-import { frameOf, outOfFrame } from "./measure.ts";
+import { frameOf, outOfFrame, surfaceArea, vertexAreas } from "./measure.ts";
 import { splitLongEdges } from "./split-edges.ts";
 import type { QuadMesh, TriangleMesh } from "./types.ts";
 
@@ -20,38 +20,34 @@ const SPLIT_ROUNDS = 4;
 /** The share of the budget that is held back for the vertices that pairing adds, to spare a second attempt. */
 const RESERVE = 0.003;
 const LEAST_USED = 0.95;
+/** How many times its share of the error counts for an area in full contact. */
+const CONTACT_WEIGHT = 40;
 
-/**
- * Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows.
- *
- * @param importance n positive factors, of the order of one, on each vertex's quadric error.
- */
-export function collapseMesh(mesh: TriangleMesh, vertexCount: number, importance?: ArrayLike<number>): TriangleMesh {
+/** Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows. */
+export function collapseMesh(mesh: TriangleMesh, vertexCount: number): TriangleMesh {
   const frame = frameOf(mesh.positions);
-  const editable = canonicalMesh(mesh, frame, importance);
+  const editable = canonicalMesh(mesh, frame);
   thinMesh(editable, Math.max(QUADRIC_LIMIT, 2 * vertexCount));
   new QuadricCollapse(editable).reduceTo(vertexCount);
   editable.compact();
-  return {
-    positions: outOfFrame(editable.positions.subarray(0, 3 * editable.vertexSlots), frame),
-    triangles: editable.triangles.slice(0, editable.halfEdgeSlots),
-  };
+  const { positions, triangles } = editable.plain;
+  return { positions: outOfFrame(positions, frame), triangles: triangles.slice() };
 }
 
 /**
  * A quad mesh of the same topology as a repaired mesh, with at most `vertexCount` vertices and at least 95% of that.
  * Coarse input is refined. The vertices lie near the input, so the limit surface is somewhat smaller until it is fitted.
- *
- * @param importance n positive factors, of the order of one, on each vertex's quadric error.
  */
-export function buildControlMesh(mesh: TriangleMesh, vertexCount: number, importance?: ArrayLike<number>): QuadMesh {
+export function buildControlMesh(mesh: TriangleMesh, vertexCount: number): QuadMesh {
   const frame = frameOf(mesh.positions);
-  const editable = canonicalMesh(mesh, frame, importance);
+  const editable = canonicalMesh(mesh, frame);
   thinMesh(editable, Math.max(QUADRIC_LIMIT, 2 * vertexCount));
   refine(editable, vertexCount);
+  favourContacts(editable);
   const collapse = new QuadricCollapse(editable);
   for (let target = Math.ceil(vertexCount * (1 - RESERVE)); ; ) {
     collapse.reduceTo(target);
+    if (editable.vertexCount > vertexCount) throw tooFewVertices(vertexCount, editable.vertexCount);
     const draft = makeQuads(editable.compactCopy(), vertexCount);
     if (draft.vertexCount <= vertexCount) {
       const positions = outOfFrame(draft.positions.subarray(0, 3 * draft.vertexCount), frame);
@@ -64,7 +60,7 @@ export function buildControlMesh(mesh: TriangleMesh, vertexCount: number, import
 
 /** Splits edges until none is longer than the side of an average quad, which also leaves more vertices than needed. */
 function refine(mesh: EditableMesh, vertexCount: number): void {
-  const longestEdge = Math.sqrt(areaOf(mesh) / vertexCount);
+  const longestEdge = Math.sqrt(surfaceArea(mesh.plain) / vertexCount);
   const vertexLimit = mesh.vertexCount + Math.max(30_000, SPLITS_PER_VERTEX * vertexCount);
   const options = { longestEdge, vertexLimit, keepBoundary: false, flipRule: rounderWhereFlat(0.9999) };
   // A crowd of long slivers would split into millions. Once they are in a few parts, they can be merged sideways.
@@ -74,14 +70,16 @@ function refine(mesh: EditableMesh, vertexCount: number): void {
   }
 }
 
-function areaOf({ positions, triangles, halfEdgeSlots }: EditableMesh): number {
-  const normal = new Float64Array(3);
-  let area = 0;
-  for (let h = 0; h < halfEdgeSlots; h += 3) {
-    triangleShape(positions, triangles[h], triangles[h + 1], triangles[h + 2], normal);
-    area += Math.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2) / 2;
+/** Where two sheets nearly touch, an error that is harmless elsewhere takes one through the other. */
+function favourContacts({ plain, weights }: EditableMesh): void {
+  const contact = contactAtVertices(plain);
+  const areas = vertexAreas(plain);
+  const area = surfaceArea(plain);
+  if (area === 0) return;
+  const perArea = weights.subarray(0, areas.length).reduce((sum, weight) => sum + weight) / area;
+  for (let vertex = 0; vertex < areas.length; vertex++) {
+    weights[vertex] += CONTACT_WEIGHT * contact[vertex] * perArea * areas[vertex];
   }
-  return area;
 }
 
 function makeQuads(mesh: EditableMesh, vertexCount: number): DraftQuads {
@@ -95,7 +93,7 @@ function tooFewVertices(asked: number, least: number): InputError {
   const step = 10 ** Math.floor(Math.log10(least));
   return new InputError(
     "too-few-control-vertices",
-    `The shape's pieces, handles and holes need about ${least} control vertices, but only ${asked} were allowed. ` +
-      `Ask for ${Math.ceil((2 * least) / step) * step} control vertices or more.`,
+    `The shape's pieces, handles and holes need at least ${least} control vertices, but only ${asked} were allowed. ` +
+      `Ask for ${Math.ceil((2 * least) / step) * step} control vertices or more, or remove pieces and fill holes.`,
   );
 }

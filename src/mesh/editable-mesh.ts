@@ -1,6 +1,6 @@
 import { withRoom } from "./arrays.ts";
 import { linkEdgeRings, nextInTriangle, previousInTriangle } from "./edge-rings.ts";
-import { distanceBetween } from "./measure.ts";
+import { distanceBetween, type Triangles } from "./measure.ts";
 
 /**
  * An oriented manifold of triangles under edge collapses, flips and splits. Removed triangles hold -1, and removed
@@ -26,11 +26,11 @@ export class EditableMesh {
   private mark = 0;
 
   /** Takes the arrays over. */
-  constructor(positions: Float32Array, triangles: Int32Array, weights?: Float32Array) {
+  constructor(positions: Float32Array, triangles: Int32Array) {
     const count = positions.length / 3;
     const scratch = new Int32Array(2 * count);
     this.positions = positions;
-    this.weights = weights ?? new Float32Array(count).fill(1);
+    this.weights = new Float32Array(count).fill(1);
     this.triangles = triangles;
     this.twins = new Int32Array(triangles.length);
     this.outgoing = scratch.subarray(0, count);
@@ -56,6 +56,14 @@ export class EditableMesh {
       if (twins[h] < 0) onBoundary[vertex] = 1;
       valences[vertex] += twins[h] < 0 ? 2 : 1;
     }
+  }
+
+  /** The arrays' used parts, which are a plain mesh while nothing has been removed. */
+  get plain(): Triangles {
+    return {
+      positions: this.positions.subarray(0, 3 * this.vertexSlots),
+      triangles: this.triangles.subarray(0, this.halfEdgeSlots),
+    };
   }
 
   /** The vertex at which a half-edge ends. */

@@ -1,6 +1,13 @@
-import type { TriangleMesh } from "./types.ts";
+import { nextInQuad } from "./half-edges.ts";
+import type { QuadMesh, TriangleMesh } from "./types.ts";
 
 export type Vector = [x: number, y: number, z: number];
+
+/** A triangle mesh in either precision. */
+export interface Triangles {
+  positions: ArrayLike<number>;
+  triangles: Int32Array;
+}
 
 export interface Box {
   min: Vector;
@@ -56,6 +63,12 @@ export function distanceBetween(a: ArrayLike<number>, i: number, b: ArrayLike<nu
   return Math.sqrt(x * x + y * y + z * z);
 }
 
+export function meanEdgeLength({ positions, quads }: QuadMesh): number {
+  let sum = 0;
+  for (let h = 0; h < quads.length; h++) sum += distanceBetween(positions, quads[h], positions, quads[nextInQuad(h)]);
+  return sum / quads.length;
+}
+
 /** Writes the triangle's outward unit normal to `normal` (zero if it has no area) and returns its area. */
 export function triangleNormal(
   positions: ArrayLike<number>,
@@ -83,8 +96,17 @@ export function normalise(vectors: Float64Array | Float32Array, i: number): numb
   return length;
 }
 
+export function surfaceArea({ positions, triangles }: Triangles): number {
+  const normal = new Float64Array(3);
+  let area = 0;
+  for (let t = 0; t < triangles.length; t += 3) {
+    area += triangleNormal(positions, triangles[t], triangles[t + 1], triangles[t + 2], normal);
+  }
+  return area;
+}
+
 /** A third of the area of each vertex's triangles. */
-export function vertexAreas({ positions, triangles }: TriangleMesh): Float64Array {
+export function vertexAreas({ positions, triangles }: Triangles): Float64Array {
   const areas = new Float64Array(positions.length / 3);
   const normal = new Float64Array(3);
   for (let t = 0; t < triangles.length; t += 3) {

@@ -91,10 +91,16 @@ test("thousands of long slivers become quads of a fair shape", () => {
   expect(areaOf(control) / (20 * Math.PI)).toBeCloseTo(1, 1);
 });
 
-test("importance draws vertices to itself", () => {
-  const importance = pointsOf(sphere).map(([, , z]) => (z > 0 ? 20 : 1));
-  const heights = pointsOf(buildControlMesh(sphere, 200, importance)).map(([, , z]) => z);
-  expect(heights.filter((z) => z > 0).length).toBeGreaterThan(130);
+test("sheets that nearly touch get more vertices", () => {
+  const ripple = (u, v) => 0.002 * Math.sin(40 * u * Math.PI) * Math.sin(30 * v);
+  const sheet = (height, turned) =>
+    triangulated(quadGrid(80, 80, (u, v) => [turned ? v : u, turned ? u : v, height + ripple(u, v)]));
+  const share = (gap) => {
+    const control = buildControlMesh(joined(joined(sheet(0, false), sheet(gap, true)), sheet(1, false)), 600);
+    return pointsOf(control).filter(([, , z]) => z > 0.9).length / 600;
+  };
+  expect(share(0.5)).toBeCloseTo(1 / 3, 1);
+  expect(share(0.002)).toBeLessThan(0.2);
 });
 
 test.each([

@@ -14,16 +14,15 @@ const SHORT_RUN = 32;
  * A copy of the mesh in a unit frame, numbered by its geometry alone. What is computed from it depends neither on the
  * input's position and scale nor on its order of vertices and faces, and neighbours lie close together in memory.
  */
-export function canonicalMesh(mesh: TriangleMesh, frame: Frame, importance?: ArrayLike<number>): EditableMesh {
+export function canonicalMesh(mesh: TriangleMesh, frame: Frame): EditableMesh {
   const positions = new Float32Array(mesh.positions.length);
   const ranks = new Int32Array(positions.length / 3);
   for (let vertex = 0; vertex < ranks.length; vertex++) ranks[vertex] = vertex;
   gatherRounded(mesh.positions, frame, ranks, positions);
   const order = sortByCell(positions, ranks);
   gatherRounded(mesh.positions, frame, order, positions);
-  const weights = importance && Float32Array.from(order, (vertex: number): number => importance[vertex]);
   invert(order, ranks);
-  return new EditableMesh(positions, sortedTriangles(mesh.triangles, ranks, order), weights);
+  return new EditableMesh(positions, sortedTriangles(mesh.triangles, ranks, order));
 }
 
 function gatherRounded(source: Float64Array, { centre, size }: Frame, order: Int32Array, target: Float32Array): void {

@@ -78,11 +78,15 @@ export class CollapseGuard {
     return Math.min(FOLD_PENALTY, SLIVER_PENALTY * Math.log2((worstBefore + DEGENERATE) / (worstAfter + DEGENERATE)));
   }
 
+  /** Whether the half-edge's piece is as small as it may be. */
+  isFinal(halfEdge: number): boolean {
+    return this.pieceSizes[this.pieces.find(this.mesh.triangles[halfEdge])] <= SMALLEST_PIECE;
+  }
+
   /** Collapses the half-edge unless that would change the topology or make its piece too small. */
   tryCollapse(halfEdge: number, target: Float64Array): boolean {
-    const piece = this.pieces.find(this.mesh.triangles[halfEdge]);
-    if (this.pieceSizes[piece] <= SMALLEST_PIECE || !this.mesh.canCollapse(halfEdge)) return false;
-    this.pieceSizes[piece]--;
+    if (this.isFinal(halfEdge) || !this.mesh.canCollapse(halfEdge)) return false;
+    this.pieceSizes[this.pieces.find(this.mesh.triangles[halfEdge])]--;
     this.mesh.collapse(halfEdge, target);
     return true;
   }

@@ -55,7 +55,7 @@ export class QuadricCollapse {
     if (due <= level) due += LEVELS_PER_DOUBLING * guard.valencePenalty(halfEdge);
     if (due <= level) due += LEVELS_PER_DOUBLING * guard.shapePenalty(halfEdge, this.quadrics.minimiser);
     if (due > level) this.enqueue(halfEdge, Math.max(errorLevel, Math.min(Math.ceil(due), level + RETRY_LEVELS)));
-    else if (!this.collapse(halfEdge)) this.enqueue(halfEdge, level + RETRY_LEVELS);
+    else if (!this.collapse(halfEdge) && !guard.isFinal(halfEdge)) this.enqueue(halfEdge, level + RETRY_LEVELS);
   }
 
   private collapse(halfEdge: number): boolean {
