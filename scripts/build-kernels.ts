@@ -13,7 +13,8 @@ const entries = readdirSync(join(root, sources))
 
 mkdirSync(generated, { recursive: true });
 // Relaxed SIMD stays off: its results differ between processors, and replays must be equal to the bit.
-const flags = "-O3 --noAssert --enable simd --runtime stub --importMemory --use abort= --bindings raw --debug";
+const flags =
+  "-O3 --noAssert --enable simd --runtime stub --importMemory --use abort= --bindings raw --debug --disableWarning 112,201";
 const { error, stderr } = await asc.main([
   ...entries,
   ...flags.split(" "),

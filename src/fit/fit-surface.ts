@@ -3,8 +3,9 @@ import { type RepairOptions, repairMesh } from "../mesh/repair-mesh.ts";
 import type { QuadMesh, TriangleMesh } from "../mesh/types.ts";
 import { distanceFromTarget } from "./distances.ts";
 import { advanceFit, fittedSurface, startFit } from "./fit.ts";
+import { meshTarget } from "./mesh-target.ts";
 import type { FitOptions } from "./options.ts";
-import { type FitTarget, meshTarget } from "./target.ts";
+import type { FitTarget } from "./target.ts";
 import { bestTrial, nextVertexCount, type Trial } from "./tolerance.ts";
 
 export const DEFAULT_CONTROL_VERTICES = 1700;
@@ -32,17 +33,17 @@ export function fitSurface(input: TriangleMesh, options: SurfaceOptions & Partia
 
 /** Fits a surface with the topology of `guide`, a manifold mesh near the target. */
 export function fitTarget(guide: TriangleMesh, target: FitTarget, options: SurfaceOptions = {}): FittedSurface {
-  const fit = (vertices: number): FittedSurface => {
+  const fitWith = (vertices: number): FittedSurface => {
     const state = advanceFit(startFit(buildControlMesh(guide, vertices), target), target, options);
     return { surface: fittedSurface(state), energies: state.energies };
   };
   const { controlVertices, tolerance } = options;
-  if (tolerance === undefined) return fit(controlVertices ?? DEFAULT_CONTROL_VERTICES);
+  if (tolerance === undefined) return fitWith(controlVertices ?? DEFAULT_CONTROL_VERTICES);
 
   const trials: (Trial & { fitted: FittedSurface })[] = [];
   const next = (): number | null => nextVertexCount(trials, tolerance, controlVertices ?? MOST_CONTROL_VERTICES);
   for (let vertices = next(); vertices !== null; vertices = next()) {
-    const fitted = fit(vertices);
+    const fitted = fitWith(vertices);
     trials.push({ vertices, mean: distanceFromTarget(fitted.surface, target).mean, fitted });
   }
   return bestTrial(trials, tolerance).fitted;

@@ -1,10 +1,8 @@
 import { multiply } from "../linalg/sparse.ts";
-import { nextInQuad } from "../mesh/half-edges.ts";
-import { KdTree } from "../mesh/kd-tree.ts";
-import { distanceBetween, type Frame, intoFrame, outOfFrame } from "../mesh/measure.ts";
+import { type Frame, intoFrame, meanEdgeLength, outOfFrame } from "../mesh/measure.ts";
 import type { QuadMesh } from "../mesh/types.ts";
 import { limitMatrix } from "../subdivision/refine.ts";
-import { type FitOptions, resolveFitOptions, T } from "./options.ts";
+import { type FitOptions, resolveFitOptions } from "./options.ts";
 import { type Configuration, FitProblem } from "./problem.ts";
 import type { FitTarget } from "./target.ts";
 
@@ -26,21 +24,38 @@ export interface FitState {
   done: boolean;
 }
 
-export const MOST_ITERATIONS = 40;
+export const MOST_ITERATIONS = 16;
+/** The fit ends once an iteration lowers the energy by less than this share. */
+const LEAST_GAIN = 1e-3;
+/** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */
+const FIRST_DAMPING = 0.03;
+const LEAST_DAMPING = 1e-3;
+const EASING = 0.6;
+/**
+ * The steps to try until one lowers the true energy: a multiple of the model's step, and a share of the last one. A
+ * majoriser's step falls short, so the first goes beyond it.
+ */
+const ATTEMPTS = [
+  { length: 1.6, carry: 0.45 },
+  { length: 1, carry: 0 },
+  { length: 0.4, carry: 0 },
+  { length: 0.16, carry: 0 },
+];
+/** Every so many iterations, points that are far from the surface look for a better sheet of it. */
+const SEARCH_PERIOD = 5;
 
 /** @param control a quad mesh whose vertices lie near the target */
 export function startFit(control: QuadMesh, target: FitTarget): FitState {
   const { quads } = control;
   const start = intoFrame(control.positions, target.frame);
-  const length = quads.reduce((sum, vertex, h) => sum + distanceBetween(start, vertex, start, quads[nextInQuad(h)]), 0);
   return {
     frame: target.frame,
     quads,
-    spacing: length / quads.length,
+    spacing: meanEdgeLength({ positions: start, quads }),
     positions: inflate(start, quads),
     contacts: null,
     momentum: new Float32Array(start.length),
-    damping: T.damp ?? 0.1,
+    damping: FIRST_DAMPING,
     energies: [],
     done: false,
   };
@@ -50,7 +65,7 @@ export function startFit(control: QuadMesh, target: FitTarget): FitState {
 function inflate(start: Float64Array, quads: Int32Array): Float32Array {
   const limit = limitMatrix(quads, start.length / 3);
   const positions = new Float32Array(start);
-  for (let round = 0; round < (T.inflate ?? 2); round++) {
+  for (let round = 0; round < 2; round++) {
     const reached = multiply(limit, positions, 3);
     for (let i = 0; i < positions.length; i++) positions[i] += start[i] - reached[i];
   }
@@ -67,10 +82,9 @@ export function advanceFit(
   if (from.done) return from;
   const problem = new FitProblem(
     from.quads,
-    from.positions,
+    from.positions.length / 3,
     from.spacing,
     target,
-    new KdTree(target.positions),
     resolveFitOptions(options),
   );
   let state = from;
@@ -83,31 +97,19 @@ function iterate(problem: FitProblem, state: FitState): FitState {
     ? { ...state.contacts, positions: state.positions }
     : problem.moveTo(state.positions, undefined, false);
   problem.load(current);
-  const energy = state.energies.at(-1) ?? problem.energy(current.positions);
-  const step = problem.step(current.positions, state.damping);
-  const searchAgain = state.energies.length % (T.every ?? 3) === 0;
-  for (let attempt = 0; attempt < 4; attempt++) {
-    const [length, carry] = attempt === 0 ? [T.omega ?? 1.3, T.mom ?? 0.5] : [0.4 ** (attempt - 1), 0];
+  const energy = state.energies.at(-1) ?? problem.energy();
+  const step = problem.step(state.damping);
+  const searchAgain = state.energies.length % SEARCH_PERIOD === 0;
+  for (const [attempt, { length, carry }] of ATTEMPTS.entries()) {
     const momentum = step.map((value, i) => length * value + carry * state.momentum[i]);
-    const { positions, ...contacts } = problem.moveTo(
-      current.positions.map((value, i) => value + momentum[i]),
-      current,
-      searchAgain,
-    );
-    const lower = problem.energy(positions);
+    const moved = current.positions.map((value, i) => value + momentum[i]);
+    const { positions, ...contacts } = problem.moveTo(moved, current, searchAgain);
+    const lower = problem.energy();
     if (!(lower < energy)) continue;
-    if (T.log) console.log(state.energies.length, attempt, state.damping, lower);
     const energies = [...state.energies, lower];
-    const damping = Math.max(T.mindamp ?? 0.001, state.damping * (attempt === 0 ? (T.decay ?? 0.6) : 2 ** attempt));
-    return {
-      ...state,
-      positions,
-      contacts,
-      momentum,
-      damping,
-      energies,
-      done: energies.length >= (T.its ?? MOST_ITERATIONS),
-    };
+    const damping = Math.max(LEAST_DAMPING, state.damping * (attempt === 0 ? EASING : 2 ** attempt));
+    const done = energies.length >= MOST_ITERATIONS || lower > (1 - LEAST_GAIN) * energy;
+    return { ...state, positions, contacts, momentum, damping, energies, done };
   }
   return { ...state, energies: [...state.energies, energy], done: true };
 }

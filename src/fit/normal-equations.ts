@@ -1,15 +1,14 @@
 import type { SparseMatrix } from "../linalg/sparse.ts";
 import { groupByKey } from "../mesh/half-edges.ts";
 import type { LimitBasis } from "../subdivision/limit-basis.ts";
-import { T } from "./options.ts";
 import { padded, type SurfaceKernel } from "./surface-kernel.ts";
 
 type Pattern = Omit<SparseMatrix, "value">;
 
-/** As in `assembly/surface/blocks.ts`. */
+/** As in `assembly/fit/blocks.ts`. */
 const TERM_BATCH = 96;
 const CG_ITERATIONS = 40;
-const CG_TOLERANCE = 0.05;
+const CG_TOLERANCE = 0.1;
 
 /** The least-squares problem of one MM iteration (the paper's Q and b), for the step of the control points. */
 export class NormalEquations {
@@ -87,8 +86,8 @@ export class NormalEquations {
         basis.size,
         step.byteOffset,
         arena.f32(16 * basis.size).byteOffset,
-        T.cg ?? CG_ITERATIONS,
-        T.cgtol ?? CG_TOLERANCE,
+        CG_ITERATIONS,
+        CG_TOLERANCE,
       );
       return step.filter((_, i) => (i & 3) !== 3);
     });

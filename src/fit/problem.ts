@@ -1,14 +1,15 @@
 import { groupByKey, nextInQuad } from "../mesh/half-edges.ts";
-import type { KdTree } from "../mesh/kd-tree.ts";
 import { distanceBetween } from "../mesh/measure.ts";
 import type { SurfacePoints } from "../mesh/types.ts";
 import { LimitBasis } from "../subdivision/limit-basis.ts";
 import { overlapPattern } from "../subdivision/overlaps.ts";
+import { FootpointSearch } from "./footpoint-search.ts";
 import { NormalEquations } from "./normal-equations.ts";
-import { type FitOptions, T } from "./options.ts";
+import type { FitOptions } from "./options.ts";
 import { FOOTPOINT_BYTES, type Footpoints, SurfaceKernel, setVectors } from "./surface-kernel.ts";
-import { agreement, contactDistance, SAMPLE_BYTES, SurfaceSamples } from "./surface-samples.ts";
+import { SAMPLE_BYTES, SurfaceSamples } from "./surface-samples.ts";
 import type { FitTarget } from "./target.ts";
+import { Tethers } from "./tethers.ts";
 
 /** The unknowns of the fit. */
 export interface Configuration {
@@ -16,47 +17,61 @@ export interface Configuration {
   positions: Float32Array;
   /** The place of each target point (the paper's U). */
   footpoints: SurfacePoints;
-  /** For each of the surface's own samples, the target point that holds it, or -1 before there is one. */
+  /** For each of the surface's own samples, the target point that holds it. */
   anchors: Int32Array;
 }
 
 const GRID = [0.12, 0.5, 0.88];
+/** Lengths, in mean control edges: an error that makes one unit of energy, and the rounding of |d|^q at zero. */
+const TYPICAL_ERROR = 0.01;
+const FLOOR = 0.003;
+/** A point further than this from its place also tries another start. */
+const DOUBT = 0.02;
+const SLIDE_STEPS = 2;
+/** Neighbours' normals say much the same, so one point in this many carries the tangent term for them. */
+const TANGENT_STRIDE = 4;
+/** Of all samples together, beside all target points together. */
+const TETHER_WEIGHT = 0.3;
+const FOLD_WEIGHT = 2.2;
+/** The stiffness of edges within one step, for each unit of damping. */
+const EDGE_DAMPING = 100;
 
 /** The fitting energy of one control mesh's connectivity, and steps that lower it. */
 export class FitProblem {
   private readonly target: FitTarget;
-  private readonly tree: KdTree;
   private readonly quads: Int32Array;
+  private readonly spacing: number;
   private readonly surface: SurfaceKernel;
   private readonly samples: SurfaceSamples;
+  private readonly tethers: Tethers;
   private readonly equations: NormalEquations;
   /** The target's points, then the surface's samples. */
   private readonly points: Footpoints;
   private readonly count: number;
-  private readonly spacing: number;
-  private readonly springWeight: number;
-  private readonly springUnit: number;
+  private readonly beta: number;
+  /** The weight at which edges of the mean length make one unit of energy together. */
+  private readonly edgeUnit: number;
   private readonly energyUnit: number;
+  /** The control points last taken up. */
+  private positions: Float32Array = new Float32Array();
 
-  constructor(
-    quads: Int32Array,
-    positions: Float32Array,
-    spacing: number,
-    target: FitTarget,
-    tree: KdTree,
-    options: FitOptions,
-  ) {
-    const basis = new LimitBasis({ positions: new Float64Array(positions), quads });
+  /** @param spacing the mean control edge */
+  constructor(quads: Int32Array, vertexCount: number, spacing: number, target: FitTarget, options: FitOptions) {
+    const basis = new LimitBasis({ positions: new Float64Array(3 * vertexCount), quads });
     const pattern = overlapPattern(basis);
     const sampleCount = basis.faceCount * GRID.length ** 2;
-    this.target = target;
-    this.tree = tree;
-    this.quads = quads;
-    this.spacing = spacing;
-    this.count = target.weights.length;
-    const total = this.count + sampleCount;
+    const count = target.weights.length;
+    const total = count + sampleCount;
     const bytes =
       total * (FOOTPOINT_BYTES + 20) + sampleCount * SAMPLE_BYTES + NormalEquations.bytes(basis, pattern, total);
+    const totalWeight = target.weights.reduce((sum, weight) => sum + weight, 0);
+    this.target = target;
+    this.quads = quads;
+    this.spacing = spacing;
+    this.count = count;
+    this.beta = options.beta;
+    this.energyUnit = totalWeight * (TYPICAL_ERROR * spacing) ** options.q;
+    this.edgeUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
     this.surface = new SurfaceKernel(basis, quads, bytes);
     this.samples = new SurfaceSamples(this.surface, GRID);
     this.equations = new NormalEquations(this.surface, pattern);
@@ -66,131 +81,93 @@ export class FitProblem {
     const { targets, faces, uv } = this.points;
     const normals = arena.f32(4 * total);
     const weights = arena.f32(total);
-    const totalWeight = target.weights.reduce((sum, weight) => sum + weight, 0);
     setVectors(targets, target.positions);
-    setVectors(normals, target.normals);
-    weights.fill(((T.back ?? 0.3) * totalWeight) / sampleCount).set(target.weights);
-    uv.set(this.samples.uv, 2 * this.count);
+    for (let i = 0; options.alpha > 0 && i < count; i += TANGENT_STRIDE) {
+      for (let axis = 0; axis < 3; axis++) normals[4 * i + axis] = target.normals[3 * i + axis];
+    }
+    weights.set(target.weights);
+    uv.set(this.samples.uv, 2 * count);
+    this.tethers = new Tethers(target, this.samples, spacing, (TETHER_WEIGHT * totalWeight) / sampleCount, {
+      faces: faces.subarray(count),
+      targets: targets.subarray(4 * count),
+      weights: weights.subarray(count),
+      outward: normals.subarray(4 * count),
+    });
     arena.kernels.bindFitPoints(
       targets.byteOffset,
       normals.byteOffset,
       weights.byteOffset,
       faces.byteOffset,
       uv.byteOffset,
+      count,
     );
-    arena.kernels.setFitModel(options.q, (T.floor ?? 0.003) * spacing, options.alpha, options.distanceOrder === 2);
-    this.energyUnit = totalWeight * (0.01 * spacing) ** options.q;
-    this.springUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
-    this.springWeight = options.beta * this.springUnit * 400;
+    arena.kernels.setFitModel(
+      options.q,
+      FLOOR * spacing,
+      options.distanceOrder === 2,
+      TANGENT_STRIDE * options.alpha,
+      (FOLD_WEIGHT * this.energyUnit) / (sampleCount * spacing),
+    );
   }
 
   /** Takes up a configuration as it is. */
   load({ positions, footpoints, anchors }: Configuration): void {
-    this.surface.setControlPoints(positions);
-    this.samples.update();
-    this.points.faces.set(footpoints.faces);
-    this.points.uv.set(footpoints.uv);
-    for (let sample = 0; sample < anchors.length; sample++) this.tether(sample, anchors[sample]);
+    if (positions === this.positions) return;
+    this.place(positions, footpoints);
+    this.tethers.tie(anchors);
   }
 
   /** Takes up new control points, and finds the footpoints and anchors that go with them, starting from the old ones. */
   moveTo(positions: Float32Array, from: Configuration | undefined, searchAgain: boolean): Configuration {
-    const { points, count, target, samples } = this;
-    const normals = target.oriented ? target.normals : undefined;
-    const anchors = from?.anchors.slice() ?? new Int32Array(samples.count).fill(-1);
-    this.surface.setControlPoints(positions);
-    samples.update();
-    if (from) {
-      points.faces.set(from.footpoints.faces);
-      points.uv.set(from.footpoints.uv);
-    } else {
-      for (const i of this.tree.order) samples.startAtNearest(points, i, target.positions, normals);
-    }
-    this.surface.slide(points, count, T.steps ?? 4);
-    if (searchAgain) this.searchAgain();
-    for (let sample = 0; sample < anchors.length; sample++) {
-      if (anchors[sample] >= 0 && !this.tether(sample, anchors[sample])) continue;
-      const { values } = samples;
-      anchors[sample] = this.tree.nearest(values[8 * sample], values[8 * sample + 1], values[8 * sample + 2]);
-      this.tether(sample, anchors[sample]);
+    const { points, count, target } = this;
+    this.place(positions, from?.footpoints);
+    if (from) this.surface.slide(points, count, SLIDE_STEPS);
+    if (searchAgain || !from) {
+      const search = new FootpointSearch(this.surface, this.samples);
+      if (!from) search.start(points, count);
+      search.improve(points, count, DOUBT * this.spacing, 1, target.oriented ? target.normals : undefined);
     }
     return {
       positions,
       footpoints: { faces: points.faces.slice(0, count), uv: points.uv.slice(0, 2 * count) },
-      anchors,
+      anchors: this.tethers.retie(from?.anchors),
     };
   }
 
   /** The true energy of the configuration last taken up. */
-  energy(positions: Float32Array): number {
+  energy(): number {
+    const { positions } = this;
     const { arena, basis } = this.surface;
     let energy = arena.scoped(() => {
       const list = arena.i32(groupByKey(this.points.faces, basis.faceCount).items);
       return arena.kernels.fitEnergy(list.byteOffset, list.length);
     });
     this.forEachEdge((a, b) => {
-      energy += this.springWeight * distanceBetween(positions, a, positions, b) ** 2;
+      energy += this.beta * this.edgeUnit * distanceBetween(positions, a, positions, b) ** 2;
     });
     return energy / this.energyUnit;
   }
 
   /** The step of the control points that minimises the quadratic model at the configuration last taken up. */
-  step(positions: Float32Array, damping: number): Float32Array {
+  step(damping: number): Float32Array {
+    const tension = this.beta * this.edgeUnit;
+    const stiffness = tension + damping * EDGE_DAMPING * this.edgeUnit;
     this.equations.assemble(this.points.faces, damping);
-    const stiffness = this.springWeight + damping * (T.stiff ?? 100) * this.springUnit;
-    this.forEachEdge((a, b) => this.equations.addSpring(a, b, stiffness, this.springWeight, positions));
+    this.forEachEdge((a, b) => this.equations.addSpring(a, b, stiffness, tension, this.positions));
     return this.equations.solve();
+  }
+
+  private place(positions: Float32Array, footpoints: SurfacePoints | undefined): void {
+    this.positions = positions;
+    this.surface.setControlPoints(positions);
+    this.samples.update();
+    if (!footpoints) return;
+    this.points.faces.set(footpoints.faces);
+    this.points.uv.set(footpoints.uv);
   }
 
   private forEachEdge(visit: (a: number, b: number) => void): void {
     const { quads } = this;
     for (let h = 0; h < quads.length; h++) if (this.surface.twins[h] < h) visit(quads[h], quads[nextInQuad(h)]);
-  }
-
-  /** Sliding finds only the nearby closest point, so points that are far off or face away look over the whole surface. */
-  private searchAgain(): void {
-    const { points, count, target } = this;
-    const { faces, uv, contacts } = points;
-    const normals = target.oriented ? target.normals : undefined;
-    const cost = (i: number): number =>
-      contactDistance(contacts, i) * (normals && agreement(contacts, i, normals, i) < 0 ? (T.wrong ?? 3) : 1);
-    const before = { faces: faces.slice(0, count), uv: uv.slice(0, 2 * count) };
-    const costs = new Float64Array(count);
-    for (let i = 0; i < count; i++) {
-      costs[i] = cost(i);
-      if (costs[i] > (T.far ?? 0.03) * this.spacing) this.samples.startAtNearest(points, i, target.positions, normals);
-      else faces[i] = -1;
-    }
-    this.surface.slide(points, count, 6);
-    for (let i = 0; i < count; i++) {
-      if (faces[i] >= 0 && cost(i) < costs[i]) continue;
-      faces[i] = before.faces[i];
-      uv[2 * i] = before.uv[2 * i];
-      uv[2 * i + 1] = before.uv[2 * i + 1];
-    }
-  }
-
-  /** Aims a sample at its anchor's disc if it is further from it than the slack allows, and says whether it is. */
-  private tether(sample: number, anchor: number): boolean {
-    const { positions, normals, radii } = this.target;
-    const { values } = this.samples;
-    const x = positions[3 * anchor] - values[8 * sample];
-    const y = positions[3 * anchor + 1] - values[8 * sample + 1];
-    const z = positions[3 * anchor + 2] - values[8 * sample + 2];
-    const height = x * normals[3 * anchor] + y * normals[3 * anchor + 1] + z * normals[3 * anchor + 2];
-    const beside = Math.sqrt(Math.max(0, x * x + y * y + z * z - height * height));
-    const overhang = Math.max(0, beside - radii[anchor]);
-    const distance = Math.sqrt(height * height + overhang * overhang);
-    const excess = distance - (T.slack ?? 0.03) * this.spacing;
-    const point = this.count + sample;
-    this.points.faces[point] = excess > 0 ? this.samples.faces[sample] : -1;
-    if (excess <= 0) return false;
-    const sideways = overhang > 0 ? overhang / beside : 0;
-    for (let axis = 0; axis < 3; axis++) {
-      const offset =
-        sideways * (axis === 0 ? x : axis === 1 ? y : z) + (1 - sideways) * height * normals[3 * anchor + axis];
-      this.points.targets[4 * point + axis] = values[8 * sample + axis] + (offset * excess) / distance;
-    }
-    return true;
   }
 }

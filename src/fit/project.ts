@@ -1,6 +1,7 @@
-import { type Frame, frameOf, intoFrame } from "../mesh/measure.ts";
+import { type Frame, frameOf, intoFrame, meanEdgeLength } from "../mesh/measure.ts";
 import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
 import { LimitBasis } from "../subdivision/limit-basis.ts";
+import { FootpointSearch } from "./footpoint-search.ts";
 import { FOOTPOINT_BYTES, type Footpoints, SurfaceKernel, setVectors } from "./surface-kernel.ts";
 import { contactDistance, SAMPLE_BYTES, SurfaceSamples } from "./surface-samples.ts";
 
@@ -12,13 +13,16 @@ export interface Projection {
 
 const GRID = [0.1, 0.37, 0.63, 0.9];
 const BLOCK = 65_536;
-const STEPS = 12;
+/** Points further from their places than this many mean control edges try other starts, this many times. */
+const DOUBT = 0.01;
+const TRIES = 2;
 
 /** Closest points on a limit surface, to about 1e-7 of its size. */
 export class SurfaceProjector {
   private readonly frame: Frame;
   private readonly surface: SurfaceKernel;
-  private readonly samples: SurfaceSamples;
+  private readonly search: FootpointSearch;
+  private readonly spacing: number;
   private readonly footpoints: Footpoints;
 
   constructor(mesh: QuadMesh) {
@@ -30,27 +34,32 @@ export class SurfaceProjector {
       BLOCK * FOOTPOINT_BYTES + basis.faceCount * GRID.length ** 2 * SAMPLE_BYTES,
     );
     this.surface.setControlPoints(intoFrame(mesh.positions, this.frame));
-    this.samples = new SurfaceSamples(this.surface, GRID);
-    this.samples.update();
+    const samples = new SurfaceSamples(this.surface, GRID);
+    samples.update();
+    this.search = new FootpointSearch(this.surface, samples);
+    this.spacing = meanEdgeLength(mesh) / this.frame.size;
     this.footpoints = this.surface.allocateFootpoints(BLOCK);
   }
 
   /**
    * @param positions 3n; one that is not finite gets no place and a distance of NaN
    * @param normals 3n outward normals, which keep each point on its own side where the surface is thin or touches itself
+   * @param within a position much further from the surface than this gets no place either
    */
-  project(positions: Float64Array | Float32Array, normals?: Float64Array | Float32Array): Projection {
+  project(
+    positions: Float64Array | Float32Array,
+    normals?: Float64Array | Float32Array,
+    within: number = Infinity,
+  ): Projection {
     const total = positions.length / 3;
     const points = { faces: new Int32Array(total), uv: new Float32Array(2 * total) };
     const distances = new Float64Array(total);
     const { footpoints, frame } = this;
     for (let first = 0; first < total; first += BLOCK) {
       const count = Math.min(BLOCK, total - first);
-      const block = intoFrame(positions.subarray(3 * first, 3 * (first + count)), frame);
-      const blockNormals = normals?.subarray(3 * first);
-      setVectors(footpoints.targets, block);
-      for (let i = 0; i < count; i++) this.samples.startAtNearest(footpoints, i, block, blockNormals);
-      this.surface.slide(footpoints, count, STEPS);
+      setVectors(footpoints.targets, intoFrame(positions.subarray(3 * first, 3 * (first + count)), frame));
+      this.search.start(footpoints, count, within / frame.size + 2 * this.spacing);
+      this.search.improve(footpoints, count, DOUBT * this.spacing, TRIES, normals?.subarray(3 * first));
       points.faces.set(footpoints.faces.subarray(0, count), first);
       points.uv.set(footpoints.uv.subarray(0, 2 * count), 2 * first);
       for (let i = 0; i < count; i++) {

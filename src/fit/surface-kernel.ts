@@ -82,12 +82,17 @@ export class SurfaceKernel {
   }
 
   /** Moves the first `count` places downhill to closest points, with at most `steps` steps. Those with no face stay. */
-  slide({ targets, faces, uv, contacts }: Footpoints, count: number, steps: number): void {
-    this.arena.scoped(() => {
-      const list = this.arena.i32(groupByKey(faces.subarray(0, count), this.basis.faceCount).items);
-      this.arena.kernels.slideFootpoints(
-        list.byteOffset,
-        list.length,
+  slide(points: Footpoints, count: number, steps: number): void {
+    this.slideSome(points, groupByKey(points.faces.subarray(0, count), this.basis.faceCount).items, steps);
+  }
+
+  slideSome({ targets, faces, uv, contacts }: Footpoints, indices: ArrayLike<number>, steps: number): void {
+    const { arena } = this;
+    arena.scoped(() => {
+      const list = arena.i32(indices).byteOffset;
+      arena.kernels.slideFootpoints(
+        list,
+        indices.length,
         targets.byteOffset,
         faces.byteOffset,
         uv.byteOffset,

@@ -1,28 +1,24 @@
-import { KdTree } from "../mesh/kd-tree.ts";
 import type { SurfacePoints } from "../mesh/types.ts";
 import type { SurfaceKernel } from "./surface-kernel.ts";
 
 export const SAMPLE_BYTES = 4 * (3 + 8);
-/** How many samples are tried when the nearest one faces away from a point's normal. */
-const CANDIDATES = 24;
-/** A sample that faces away must be this many times nearer than one that does not. */
-const WRONG_SIDE_FACTOR = 3;
 
 /** A fixed grid of places on every face, from which the search for closest points starts. */
 export class SurfaceSamples implements SurfacePoints {
   readonly count: number;
+  readonly perFace: number;
   readonly faces: Int32Array;
   readonly uv: Float32Array;
-  /** 8n: each sample's position, then its unit normal. */
+  /** 8n: each sample's position, its area element, its unit normal and a zero. */
   readonly values: Float32Array;
   private readonly surface: SurfaceKernel;
-  private tree: KdTree | undefined;
 
   /** @param grid the parameters along each side of a face; the outermost are moved onto a boundary */
   constructor(surface: SurfaceKernel, grid: readonly number[]) {
     const { arena, twins, basis } = surface;
     this.surface = surface;
-    this.count = basis.faceCount * grid.length ** 2;
+    this.perFace = grid.length ** 2;
+    this.count = basis.faceCount * this.perFace;
     this.faces = arena.i32(this.count);
     this.uv = arena.f32(2 * this.count);
     this.values = arena.f32(8 * this.count);
@@ -48,37 +44,14 @@ export class SurfaceSamples implements SurfacePoints {
       this.uv.byteOffset,
       this.values.byteOffset,
     );
-    this.tree = undefined;
   }
 
-  /** Sets place `index` to the sample nearest to that point, and on its side of a thin part if it has an outward normal. */
-  startAtNearest(
-    places: SurfacePoints,
-    index: number,
-    positions: ArrayLike<number>,
-    normals?: ArrayLike<number>,
-  ): void {
-    this.tree ??= new KdTree(this.positions());
-    const { tree } = this;
-    const x = positions[3 * index];
-    const y = positions[3 * index + 1];
-    const z = positions[3 * index + 2];
-    let sample = tree.nearest(x, y, z);
-    if (sample >= 0 && normals && this.facesAway(sample, normals, index)) {
-      const found = tree.nearestK(x, y, z, CANDIDATES, WRONG_SIDE_FACTOR * Math.sqrt(tree.squaredDistances[0]));
-      for (let rank = found - 1; rank > 0; rank--)
-        if (!this.facesAway(tree.found[rank], normals, index)) sample = tree.found[rank];
-    }
-    places.faces[index] = sample < 0 ? -1 : this.faces[sample];
-    places.uv[2 * index] = sample < 0 ? 0 : this.uv[2 * sample];
-    places.uv[2 * index + 1] = sample < 0 ? 0 : this.uv[2 * sample + 1];
+  isOnBoundary(sample: number): boolean {
+    return Number.isInteger(this.uv[2 * sample]) || Number.isInteger(this.uv[2 * sample + 1]);
   }
 
-  private facesAway(sample: number, normals: ArrayLike<number>, index: number): boolean {
-    return agreement(this.values, sample, normals, index) < 0;
-  }
-
-  private positions(): Float32Array {
+  /** 3n, xyz interleaved. */
+  positions(): Float32Array {
     const positions = new Float32Array(3 * this.count);
     for (let i = 0; i < this.count; i++) {
       for (let axis = 0; axis < 3; axis++) positions[3 * i + axis] = this.values[8 * i + axis];

@@ -1,4 +1,5 @@
-import { cloudTarget, type FitTarget } from "../fit/target.ts";
+import { cloudTarget } from "../fit/cloud-target.ts";
+import type { FitTarget } from "../fit/target.ts";
 import { KdTree } from "../mesh/kd-tree.ts";
 import { outOfFrame, vertexNormals } from "../mesh/measure.ts";
 import type { TriangleMesh } from "../mesh/types.ts";

@@ -1,5 +1,5 @@
-/** Conjugate gradients on the system of `surface/blocks`, preconditioned by its diagonal blocks. */
-import { blocks, columns, forces, rowStart } from "./surface/blocks";
+/** Conjugate gradients on the system of `fit/blocks`, preconditioned by its diagonal blocks. */
+import { blocks, columns, forces, rowStart } from "./fit/blocks";
 import { dot, integerAt, plusProduct, scaled, setVector, turn, vectorAt } from "./surface/vectors";
 
 function multiplyBlock(diagonal: v128, off: v128, x: v128): v128 {

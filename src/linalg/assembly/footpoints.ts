@@ -79,7 +79,7 @@ function crossEdges(): void {
   v = min<f32>(max<f32>(v, 0), 1);
 }
 
-/** Records the last place evaluated: its offset to the target, then its unit normal and tangents. */
+/** Records the last place evaluated: its offset to the target, then its unit normal. */
 function record(out: usize, index: i32, offset: v128): void {
   setVector(out, 2 * index, offset);
   setVector(out, 2 * index + 1, unit(cross(unit(tangentU), unit(tangentV))));
@@ -128,10 +128,12 @@ export function slideFootpoints(
   }
 }
 
-/** `out` gets two vectors for each place: its position and its unit normal. */
+/** `out` gets two vectors for each place: its position with the area element in the last lane, and its unit normal. */
 export function sampleSurface(count: i32, faces: usize, uv: usize, out: usize): void {
   for (let i = 0; i < count; i++) {
     evaluate(integerAt(faces, i), floatAt(uv, 2 * i), floatAt(uv, 2 * i + 1));
     record(out, i, position);
+    const area = cross(faceTangentU(), faceTangentV());
+    store<f32>(out + 32 * i, sqrt<f32>(dot(area, area)), 12);
   }
 }

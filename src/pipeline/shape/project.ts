@@ -32,7 +32,11 @@ export async function projectBlock(
 ): Promise<{ table: Float64Array; tally: Tally }> {
   const { positions, normals, dropped } = await readInputBlock(store, shape, block);
   // The signs of a cloud's normals mean nothing.
-  const { points, distances } = new SurfaceProjector(surface).project(positions, kind === "mesh" ? normals : undefined);
+  const { points, distances } = new SurfaceProjector(surface).project(
+    positions,
+    kind === "mesh" ? normals : undefined,
+    outlierDistance,
+  );
   let count = 0;
   for (let i = 0; i < distances.length; i++) {
     if (!dropped?.[i] && distances[i] <= outlierDistance) {

@@ -1,5 +1,5 @@
 /** From a file's triangles to a manifold, the target of its fit, and a first control mesh. */
-import { meshTarget } from "../../fit/target.ts";
+import { meshTarget } from "../../fit/mesh-target.ts";
 import { buildControlMesh } from "../../mesh/control-mesh.ts";
 import { vertexNormals } from "../../mesh/measure.ts";
 import { type HolePolicy, type Repair, type RepairedMesh, repairMesh } from "../../mesh/repair-mesh.ts";

@@ -2,9 +2,9 @@
  * The fit's normal equations: a symmetric sparse matrix of symmetric 3 x 3 blocks, each stored as the two vectors
  * (xx, yy, zz) and (xy, yz, zx). Terms are gathered a face at a time, so that their outer products are dense.
  */
-import { floatAt, integerAt, plusProduct, scaled, setVector, turn, vectorAt } from "./vectors";
+import { floatAt, integerAt, plusProduct, scaled, setVector, turn, vectorAt } from "../surface/vectors";
 
-export const BATCH = 96;
+const BATCH = 96;
 const metrics = memory.data(32 * BATCH, 16);
 
 export let rowStart: usize = 0;
@@ -31,9 +31,9 @@ export function beginFace(vertices: usize, count: i32): void {
   rowBytes = (<usize>((count + 3) & ~3)) << 2;
 }
 
-/** Where the weights of the next `count` terms go, one row each. */
-export function reserveTerms(count: i32): usize {
-  if (terms + count > BATCH) flushTerms();
+/** Where the next term's row of weights goes. */
+export function reserveTerm(): usize {
+  if (terms === BATCH) flushTerms();
   return termRows + terms * rowBytes;
 }
 

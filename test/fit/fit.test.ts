@@ -1,0 +1,111 @@
+import { expect, test } from "vitest";
+import { cloudTarget } from "../../src/fit/cloud-target.ts";
+import { distanceToInput, summariseDistances } from "../../src/fit/distances.ts";
+import { advanceFit, startFit } from "../../src/fit/fit.ts";
+import { fitSurface, fitTarget } from "../../src/fit/fit-surface.ts";
+import { meshTarget } from "../../src/fit/mesh-target.ts";
+import { SurfaceProjector } from "../../src/fit/project.ts";
+import { seededRandom } from "../../src/linalg/random.ts";
+import { buildControlMesh } from "../../src/mesh/control-mesh.ts";
+import { vertexNormals } from "../../src/mesh/measure.ts";
+import { tessellate } from "../../src/subdivision/tessellate.ts";
+import { rowsOf, worst } from "../spectral/shapes.ts";
+import { deformed, quadGrid, quadSphere, triangulated } from "../support/meshes.ts";
+
+const sphere = triangulated(quadSphere(5));
+const bumpy = deformed(sphere, (x, y, z) => {
+  const radius = 1 + 0.15 * Math.sin(4 * x) * Math.cos(3 * y + 1) + 0.2 * Math.sin(3 * z);
+  return [1.4 * radius * x, radius * y, radius * z];
+});
+
+const distanceOf = (mesh, surface) =>
+  summariseDistances(new SurfaceProjector(surface).project(mesh.positions).distances);
+const offSphere = (surface) => rowsOf(tessellate(surface, 2).positions, 3).map((p) => Math.abs(Math.hypot(...p) - 1));
+
+test("a sphere is fitted closely, and the energy never rises", () => {
+  const { surface, energies } = fitSurface(sphere, { controlVertices: 200 });
+  expect(worst(offSphere(surface))).toBeLessThan(3e-3);
+  expect(energies).toEqual(energies.toSorted((a, b) => b - a));
+  expect(energies.at(-1)).toBeLessThan(0.8 * energies[0]);
+});
+
+test("the bits do not depend on how the iterations are split", () => {
+  const target = meshTarget(bumpy);
+  const start = startFit(buildControlMesh(bumpy, 120), target);
+  let state = start;
+  while (!state.done) state = advanceFit(structuredClone(state), target, {}, 1);
+  expect(state.energies.length).toBeGreaterThan(5);
+  expect(state).toEqual(advanceFit(start, target));
+});
+
+test("the fit is as close at any scale and position", () => {
+  const { mean } = distanceOf(bumpy, fitSurface(bumpy, { controlVertices: 150 }).surface);
+  for (const [scale, offset] of [
+    [1e-9, 0],
+    [1e9, 0],
+    [1, 5e6],
+  ]) {
+    const moved = deformed(bumpy, (...p) => p.map((c) => scale * c + offset));
+    const found = distanceOf(moved, fitSurface(moved, { controlVertices: 150 }).surface).mean;
+    expect(Math.abs(found / scale / mean - 1)).toBeLessThan(0.15);
+  }
+});
+
+test("outliers move the robust fit less than least squares", () => {
+  const random = seededRandom(3);
+  const cloud = deformed(sphere, (...p) => {
+    const radius = random() < 0.15 ? 1 + 0.2 * random() : 1;
+    return p.map((c) => radius * c);
+  });
+  const target = cloudTarget(cloud.positions, sphere.positions);
+  const error = (q) =>
+    summariseDistances(offSphere(fitTarget(sphere, target, { controlVertices: 100, q }).surface)).mean;
+  // Least squares settles at the mean offset, 0.15 * 0.1.
+  expect(error(2)).toBeCloseTo(0.015, 2);
+  expect(error(1.3)).toBeLessThan(0.002);
+});
+
+test("the tangent term steadies a fit to noisy points, whatever the signs of their normals", () => {
+  const random = seededRandom(4);
+  const { positions } = triangulated(quadSphere(4));
+  const noisy = positions.map((c) => c + 0.04 * (random() - 0.5));
+  const flipped = positions.map((c, i) => (Math.floor(i / 3) % 3 === 0 ? -c : c));
+  const fitted = (normals, alpha) =>
+    fitTarget(sphere, cloudTarget(noisy, normals), { controlVertices: 150, alpha }).surface;
+  const error = (surface) => summariseDistances(offSphere(surface)).rms;
+  const steadied = fitted(positions, 1);
+  expect(error(steadied)).toBeLessThan(0.7 * error(fitted(positions, 0)));
+  expect(fitted(flipped, 1)).toEqual(steadied);
+});
+
+test("first-order distances give another fit that is about as close", () => {
+  const mean = (distanceOrder) =>
+    distanceOf(bumpy, fitSurface(bumpy, { controlVertices: 150, distanceOrder }).surface).mean;
+  const ratio = mean(1) / mean(2);
+  expect(ratio).not.toBe(1);
+  expect(Math.abs(ratio - 1)).toBeLessThan(0.2);
+});
+
+test("an open surface keeps its boundary", () => {
+  const saddle = triangulated(quadGrid(50, 50, (u, v) => [u, v, (u - 0.5) ** 2 - (v - 0.5) ** 2]));
+  const { surface } = fitSurface(saddle, { controlVertices: 150 });
+  expect(distanceOf(saddle, surface).max).toBeLessThan(0.01);
+  expect(distanceToInput(surface, saddle).max).toBeLessThan(0.01);
+});
+
+test("the two sides of a thin disc stay on their own sides", () => {
+  const disc = deformed(sphere, (x, y, z) => [x, y, 0.01 * z + 0.1 * Math.sin(3 * x)]);
+  const limit = tessellate(fitSurface(disc, { controlVertices: 300 }).surface, 2);
+  const normals = vertexNormals(limit);
+  const inner = rowsOf(limit.positions, 3).flatMap(([x, y, z], i) =>
+    Math.hypot(x, y) < 0.95 ? [(z - 0.1 * Math.sin(3 * x)) * normals[3 * i + 2]] : [],
+  );
+  expect(Math.min(...inner)).toBeGreaterThan(0);
+});
+
+test("a tolerance is reached without many vertices to spare", () => {
+  const { surface } = fitSurface(bumpy, { tolerance: 2e-3 });
+  const { mean } = distanceOf(bumpy, surface);
+  expect(mean).toBeLessThanOrEqual(2e-3);
+  expect(mean).toBeGreaterThan(1.5e-3);
+});
