@@ -17,6 +17,14 @@ const kernels: Step = {
   run: () => runScript("scripts/build-kernels.ts"),
 };
 
+/** Comes before the Worker and its configuration, since wrangler refuses an assets folder that is not there. */
+const web: Step = {
+  name: "web",
+  inputs: sourcesExcept("local", "cli", "example", "index.ts"),
+  output: "dist/web",
+  run: async () => cpSync(join(ROOT, "src/web/public"), join(ROOT, web.output), { recursive: true }),
+};
+
 const worker: Step = {
   name: "worker",
   inputs: ["wrangler.toml", "functions", ...sourcesExcept("local", "cli", "web", "example", "index.ts")],
@@ -80,7 +88,7 @@ const library: Step = {
 
 /** @param names The steps to take; all of them if there are none. */
 export async function build(names: string[] = []): Promise<void> {
-  for (const step of [kernels, worker, config, local, cli, library]) {
+  for (const step of [kernels, web, worker, config, local, cli, library]) {
     if (names.length > 0 && !names.includes(step.name)) continue;
     if (await runIfStale(step)) console.error(`Built ${step.output}`);
   }
