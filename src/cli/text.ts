@@ -1,12 +1,6 @@
-import { formatCount } from "../formats/limits.ts";
-
 /** Text from a file or a server must not steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
-}
-
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function formatDuration(seconds: number): string {

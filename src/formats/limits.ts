@@ -17,6 +17,11 @@ export function formatCount(count: number): string {
   return count.toLocaleString("en-US");
 }
 
+/** "1 shape", "1,500 shapes". */
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 /** `how` completes "the file ...", such as "holds" or "inflates to". */
 export function checkByteLimit(name: string, bytes: number, how: string): void {
   if (bytes <= LIMITS.bytes) return;

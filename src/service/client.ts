@@ -7,7 +7,7 @@ export type * from "./schemas.ts";
 export { ApiError, type ClientOptions };
 
 /** Cloudflare refuses a request body above 100 MB, so larger files go to the bucket in parts. */
-const LARGEST_DIRECT_UPLOAD = 95e6;
+export const LARGEST_DIRECT_UPLOAD = 95e6;
 
 type Content = Blob | Uint8Array | string;
 
@@ -105,6 +105,11 @@ export class Client {
   /** The job waits until the dataset's uploads have finished. */
   startMatches(dataset: string, request: In.MatchRequest = {}): Promise<Out.Job> {
     return this.http.json("POST", path`/datasets/${dataset}/matches`, { json: request });
+  }
+
+  /** What `startMatches` would cost for the shapes that are finished now. */
+  quoteMatches(dataset: string, request: In.MatchRequest = {}): Promise<Out.Quote> {
+    return this.http.json("POST", path`/datasets/${dataset}/matches`, { json: request, query: { quote: true } });
   }
 
   listMatches(dataset: string): Promise<Out.Match[]> {

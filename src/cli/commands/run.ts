@@ -1,10 +1,11 @@
+import { counted } from "../../formats/limits.ts";
 import { EXIT_FAILED } from "../failure.ts";
 import { createProgress } from "../run/progress.ts";
 import { type RunFlags, runRequest } from "../run/request.ts";
 import { runDataset } from "../run/run-dataset.ts";
 import { commandLine } from "../shell.ts";
 import { exitOnSignal } from "../signals.ts";
-import { counted, formatDuration } from "../text.ts";
+import { formatDuration } from "../text.ts";
 
 export async function run(inputs: string[], { json, ...flags }: RunFlags & { json?: boolean }): Promise<void> {
   const request = runRequest(inputs, flags);

@@ -1,5 +1,5 @@
+import { counted } from "../../formats/limits.ts";
 import { type LocalOptions, startSession } from "../session.ts";
-import { counted } from "../text.ts";
 import type { RunContext } from "./context.ts";
 import { deleteEarlierDatasets, openDataset } from "./datasets.ts";
 import { fitShapes } from "./fit-shapes.ts";
