@@ -14,7 +14,7 @@ import type { ChunkRequest } from "../src/pipeline/engine/chunk.ts";
 import { onOneCore } from "./one-core.ts";
 import { type Bench, type BenchShape, shared } from "./section.ts";
 
-const BIN = join(import.meta.dirname, "../bin/smoothshape.js");
+export const BIN = join(import.meta.dirname, "../bin/smoothshape.js");
 
 export interface Run {
   out: string;

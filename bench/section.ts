@@ -1,3 +1,5 @@
+import { statSync } from "node:fs";
+
 /** An input mesh. */
 export interface BenchShape {
   /** The file's stem, which is also its folder in a run's results. */
@@ -41,4 +43,8 @@ export function shared<Result>(measure: (bench: Bench) => Promise<Result>): (ben
     result ??= measure(bench);
     return result;
   };
+}
+
+export function largestFirst(shapes: BenchShape[]): BenchShape[] {
+  return shapes.toSorted((a, b) => statSync(b.path).size - statSync(a.path).size);
 }

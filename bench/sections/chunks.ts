@@ -1,8 +1,7 @@
-import { statSync } from "node:fs";
 import { join } from "node:path";
 import { markdownTable, megabytes, paragraphs } from "../markdown.ts";
 import { type MeteredChunk, meteredRun, pathsOf } from "../runs.ts";
-import type { Bench, Section } from "../section.ts";
+import { type Bench, largestFirst, type Section } from "../section.ts";
 
 /** The dearest chunk of each kind. The chunks must have run in fresh processes. */
 export function chunkTable(metered: MeteredChunk[]): string {
@@ -24,7 +23,7 @@ export const chunks: Section = {
   name: "chunks",
   title: "Chunks against their budget",
   async run({ shapes, scratch }: Bench): Promise<string> {
-    const largest = shapes.toSorted((a, b) => statSync(b.path).size - statSync(a.path).size).slice(0, 2);
+    const largest = largestFirst(shapes).slice(0, 2);
     const flags = { jobs: 1, match: "all" };
     const run = await meteredRun(join(scratch, "chunks"), pathsOf(largest), flags, { freshProcesses: true });
     const names = largest.map(({ name }) => name).join(" and ");

@@ -1,13 +1,8 @@
 /** From a fitted surface to the output files: in one chunk where that fits, and otherwise in a chunk for each part. */
 import type { DistanceSummary } from "../../fit/distances.ts";
-import { writeSurfaceFile } from "../../formats/surface-file.ts";
 import { writeColumns } from "../../formats/writers/columns.ts";
-import { writeGlb } from "../../formats/writers/glb.ts";
-import { writeObj } from "../../formats/writers/obj.ts";
 import type { QuadMesh } from "../../mesh/types.ts";
-import { normalField } from "../../spectral/curvature.ts";
 import { computeSpectrum, type SpectrumOptions } from "../../spectral/spectrum.ts";
-import { tessellate } from "../../subdivision/tessellate.ts";
 import { CHUNK_MEMORY, type Chunk } from "../engine/chunk.ts";
 import type { Progress, Steps } from "../engine/plan.ts";
 import { readRecord, writeRecord } from "../storage/container.ts";
@@ -20,6 +15,7 @@ import { BLOCK_VERTICES, blockCount } from "./input-blocks.ts";
 import { type WrittenFiles, writeFiles } from "./output-files.ts";
 import { limitRows, measureBack, type Placing, projectBlock, type Reference, type Tally } from "./project.ts";
 import type { ShapeReport } from "./report.ts";
+import { surfaceFiles } from "./surface-files.ts";
 import { VERTEX_COLUMNS } from "./vertex-table.ts";
 
 const RECORD_HEADER = 4096;
@@ -134,12 +130,7 @@ async function writeVertices(store: ObjectStore, job: AnalysisJob, surface: Quad
 }
 
 async function writeSurface(store: ObjectStore, { shape }: AnalysisJob, surface: QuadMesh): Promise<Findings> {
-  const limit = tessellate(surface, 2);
-  const files = await writeFiles(store, shape, {
-    "control.obj": writeObj(surface),
-    "surface.ssf": writeSurfaceFile(surface),
-    "surface.glb": await writeGlb(limit, normalField(surface).at(limit.points)),
-  });
+  const files = await writeFiles(store, shape, await surfaceFiles(surface));
   return { files, surface: { controlVertices: surface.positions.length / 3, quads: surface.quads.length / 4 } };
 }
 

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { bundle } from "../scripts/build/tools.ts";
+import { loadBuiltWorker } from "../src/local/built-worker.ts";
+import { meterProcess, type ProcessUsage } from "../src/local/process-meter.ts";
+import { Runtime } from "../src/local/runtime.ts";
+import { pinToOneCore } from "./one-core.ts";
+import { type Bench, type BenchShape, shared } from "./section.ts";
+import type { StageName } from "./workers/stages.ts";
+
+const KERNELS = join(import.meta.dirname, "../src/linalg/generated/kernels.wasm");
+
+const buildWorker = shared(async ({ scratch }: Bench): Promise<string> => {
+  const outfile = join(scratch, "stages.js");
+  await bundle({
+    entryPoints: ["bench/workers/stages.ts"],
+    conditions: ["workerd"],
+    external: ["*.wasm", "node:*"],
+    outfile,
+  });
+  return readFileSync(outfile, "utf8");
+});
+
+export type RunStage = (stage: StageName, shape: BenchShape) => Promise<ProcessUsage>;
+
+/** Lends a new workerd process, on one core, that runs the library's stages one at a time and meters each. */
+export async function withLibraryWorker<Result>(
+  bench: Bench,
+  use: (run: RunStage) => Promise<Result>,
+): Promise<Result> {
+  const { compatibilityDate } = loadBuiltWorker().config;
+  const modules = {
+    "stages.js": { type: "esm", contents: await buildWorker(bench) },
+    "kernels.wasm": { type: "wasm", contents: readFileSync(KERNELS) },
+  } as const;
+  const config = { name: "stages", compatibilityDate, manifest: { mainModule: "stages.js", modules } };
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = "--expose-gc";
+  const runtime = new Runtime({ workers: [{ config }] }, console.error);
+  try {
+    const url = await runtime.miniflare.ready.finally(() => delete process.env.MINIFLARE_WORKERD_V8_FLAGS);
+    pinToOneCore(runtime.pid);
+    return await use(async (stage, { name, path }) => {
+      const body = stage === "read" ? readFileSync(path) : undefined;
+      const address = new URL(`${stage}?${new URLSearchParams({ name: basename(path) })}`, url);
+      const readMeter = meterProcess(runtime.pid);
+      const response = await fetch(address, { method: "POST", body });
+      if (!response.ok) throw new Error(`${name}, ${stage}: ${await response.text()}`);
+      return readMeter();
+    });
+  } finally {
+    await runtime.miniflare.dispose();
+  }
+}
