@@ -1,7 +1,7 @@
 import type { Spectrum } from "./spectrum.ts";
 
 /** Eigenvalues beyond this many say more about the discretisation than about the shape. */
-const COMPARED = 101;
+export const COMPARED_EIGENVALUES = 101;
 
 /** The eigenvalues that the surface would have at unit area, which no bending, motion or scaling alters (Reuter 2006). */
 export function spectralDescriptor({ values, area }: Pick<Spectrum, "values" | "area">): Float64Array {
@@ -14,7 +14,7 @@ export function spectralDescriptor({ values, area }: Pick<Spectrum, "values" | "
  */
 export function spectralDistance(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let [sum, total] = [0, 0];
-  for (let k = 1; k < Math.min(a.length, b.length, COMPARED); k++) {
+  for (let k = 1; k < Math.min(a.length, b.length, COMPARED_EIGENVALUES); k++) {
     if (a[k] !== b[k]) sum += Math.abs(a[k] - b[k]) / (a[k] + b[k]) / k;
     total += 1 / k;
   }

@@ -16,7 +16,7 @@ export interface Signature extends Field {
   readonly scales: Float64Array;
 }
 
-const DEFAULT_COLUMNS = 100;
+export const SIGNATURE_COLUMNS = 100;
 /** The deviation of a wave kernel's band, as a share of the spectrum's logarithmic range. */
 const BANDWIDTH = 0.07;
 /** The shortest time damps the last eigenfunction by 10^4, and the longest does that to the first. */
@@ -57,7 +57,7 @@ function energyRange({ values }: Spectrum): [number, number] {
 }
 
 function chooseScales(
-  { count = DEFAULT_COLUMNS, scales }: SignatureOptions,
+  { count = SIGNATURE_COLUMNS, scales }: SignatureOptions,
   at: (share: number) => number,
 ): Float64Array {
   requireCount("the number of columns", scales?.length ?? count);

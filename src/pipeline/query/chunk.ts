@@ -1,5 +1,6 @@
 import { InputError } from "../../errors.ts";
 import { formatCount } from "../../formats/limits.ts";
+import { SIGNATURE_COLUMNS } from "../../spectral/signatures.ts";
 import { CHUNK_MEMORY, CHUNK_WORK, type Chunk } from "../engine/chunk.ts";
 import { openShape } from "../shape/folder.ts";
 import type { ShapeReport } from "../shape/report.ts";
@@ -9,11 +10,13 @@ import { computeField } from "./field.ts";
 import type { FieldQuery } from "./schema.ts";
 import { selectVertices } from "./selection.ts";
 
-/** JSON is held whole, since R2 must know its length. .npy is streamed. */
-const MOST_VALUES = { json: 500_000, npy: 25_000_000 } as const;
+const MOST_VALUES = { json: 10_000_000, npy: 25_000_000 } as const;
+/** Writing one number as text. */
+const JSON_WORK = 0.0002;
 
 export interface FieldSummary {
-  size: number;
+  /** The answer is these objects end to end. R2 must know an object's length, which for JSON is only known at its end. */
+  keys: string[];
   contentType: string;
   rows: number;
   columns: number;
@@ -32,9 +35,13 @@ export const fieldChunk: Chunk<{ shape: Scope; query: FieldQuery; answerKey: str
     const most = Math.floor(Math.min(MOST_VALUES[query.format] / columns, (rows * CHUNK_WORK) / work));
     if (rows > most) throw tooLarge(query, rows, most);
     const isJson = query.format === "json";
-    const { size } = await store.put(answerKey, isJson ? await fieldJson(answer) : fieldNpy(answer));
+    const keys: string[] = [];
+    for await (const piece of isJson ? fieldJson(answer) : [fieldNpy(answer)]) {
+      keys.push(keys.length === 0 ? answerKey : `${answerKey}-${keys.length}`);
+      await store.put(keys[keys.length - 1], piece);
+    }
     return {
-      output: { size, contentType: isJson ? "application/json" : "application/octet-stream", rows, columns },
+      output: { keys, contentType: isJson ? "application/json" : "application/octet-stream", rows, columns },
       work,
     };
   },
@@ -54,7 +61,16 @@ export function quoteQuery({ input, surface, spectrum }: ShapeReport, query: Fie
     wks: [spectrum.basisSize / 100, 0.002 + 2 * evaluation],
     hks: [spectrum.basisSize / 100, 0.002 + 2 * evaluation],
   }[query.field];
-  return Math.ceil(1 + setUp + rows * perRow);
+  return Math.ceil(
+    1 + setUp + rows * (perRow + (query.format === "json" ? JSON_WORK * columnsOf(query, spectrum) : 0)),
+  );
+}
+
+/** Only these fields have enough columns for their text to count. */
+function columnsOf({ field, column, columns }: FieldQuery, { eigenpairs }: ShapeReport["spectrum"]): number {
+  if (column !== undefined) return 1;
+  if (field === "eigenfunctions") return Math.min(columns ?? eigenpairs, eigenpairs);
+  return field === "wks" || field === "hks" ? (columns ?? SIGNATURE_COLUMNS) : 1;
 }
 
 function tooLarge({ format }: FieldQuery, rows: number, most: number): InputError {

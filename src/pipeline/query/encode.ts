@@ -5,6 +5,9 @@ import { npyBody } from "../storage/npy-body.ts";
 import type { SizedBody } from "../storage/object-store.ts";
 import type { FieldAnswer } from "./field.ts";
 
+/** A block is about 0.7 MB of JSON. */
+const BLOCKS_IN_A_PIECE = 8;
+
 /**
  * A field as the bytes of a file. Only PLY is held whole.
  * @param triangles for a PLY file that has a row for every vertex
@@ -27,18 +30,23 @@ export function fieldNpy({ rows, columns, blocks }: FieldAnswer): SizedBody {
   return npyBody(Float64Array, columns === 1 ? [rows] : [rows, columns], pieces());
 }
 
-/** As `fieldAnswerSchema` describes it. */
-export async function fieldJson({ blocks, ...head }: FieldAnswer): Promise<Uint8Array> {
+/** As `fieldAnswerSchema` describes it, in pieces of a few megabytes. */
+export async function* fieldJson({ blocks, ...head }: FieldAnswer): AsyncGenerator<Uint8Array> {
   const encoder = new TextEncoder();
-  const pieces = [encoder.encode(`${JSON.stringify(head).slice(0, -1)},"values":[`)];
+  let pieces = [encoder.encode(`${JSON.stringify(head).slice(0, -1)},"values":[`)];
+  let separator = "";
   for await (const { values } of blocks) {
     const rows: string[] = [];
     for (let at = 0; at < values.length; at += head.columns) {
       rows.push(JSON.stringify(head.columns === 1 ? values[at] : Array.from(values.subarray(at, at + head.columns))));
     }
-    pieces.push(encoder.encode((pieces.length > 1 ? "," : "") + rows.join(",")));
+    pieces.push(encoder.encode(separator + rows.join(",")));
+    separator = ",";
+    if (pieces.length < BLOCKS_IN_A_PIECE) continue;
+    yield joinBytes(pieces);
+    pieces = [];
   }
-  return joinBytes([...pieces, encoder.encode("]}")]);
+  yield joinBytes([...pieces, encoder.encode("]}")]);
 }
 
 async function fieldPly({ rows, columns, names, blocks }: FieldAnswer, triangles?: Int32Array): Promise<Uint8Array> {

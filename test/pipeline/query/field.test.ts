@@ -28,7 +28,7 @@ async function ask(query) {
   const result = await runChunk(stored.store, chunkRequest(fieldChunk, input));
   if (!result.ok) return result;
   expect(result.work).toBe(quoteQuery(stored.result.report, input.query));
-  const bytes = await stored.store.get("answer");
+  const bytes = Buffer.concat(await Promise.all(result.output.keys.map((key) => stored.store.get(key))));
   if (query.format === "npy") return readNpy("answer", bytes);
   return fieldAnswerSchema.parse(JSON.parse(new TextDecoder().decode(bytes)));
 }
@@ -81,13 +81,20 @@ test("chosen vertices come in the order asked, and a range stops at the end", as
   expect(range.values).toEqual([UNUSED - 6, UNUSED - 3, UNUSED].map(position));
 });
 
+test("JSON that spans several objects holds the same values as .npy", async () => {
+  const { values } = await ask({ field: "wks", columns: 500 });
+  const array = await ask({ field: "wks", columns: 500, format: "npy" });
+  expect(await stored.store.head("answer-2")).not.toBeNull();
+  expect(values).toHaveLength(UNUSED + 1);
+  expect(values.flat().every((value, i) => Object.is(value ?? NaN, array.values[i]))).toBe(true);
+});
+
 test.each([
   [{ field: "error", vertices: [UNUSED + 1] }, "vertex-out-of-range"],
   [{ field: "error", vertices: [1], step: 2 }, "invalid-query"],
   [{ field: "geodesic" }, "invalid-query"],
   [{ field: "geodesic", from: [UNUSED] }, "invalid-source"],
   [{ field: "eigenfunctions", column: 16 }, "invalid-query"],
-  [{ field: "wks", columns: 500 }, "answer-too-large"],
 ])("%j is refused as %s", async (query, code) => {
   expect(await ask(query)).toMatchObject({ ok: false, cause: "input", code });
 });
