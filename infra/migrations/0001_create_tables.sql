@@ -1,11 +1,9 @@
 -- Times are milliseconds since 1970. Amounts are whole credits. Columns marked JSON hold JSON text.
+-- Each trigger stays on one line, since the hosted D1 has been known to cut longer ones at their inner semicolon.
 
 -- D1 has batches but no interactive transactions. Inserting a false value here rolls its batch back.
 CREATE VIEW preconditions (met) AS SELECT 1;
-CREATE TRIGGER preconditions_must_be_met INSTEAD OF INSERT ON preconditions WHEN NOT NEW.met
-BEGIN
-  SELECT RAISE(ABORT, 'precondition failed');
-END;
+CREATE TRIGGER preconditions_must_be_met INSTEAD OF INSERT ON preconditions WHEN NOT NEW.met BEGIN SELECT RAISE(ABORT, 'precondition failed'); END;
 
 CREATE TABLE tenants (
   id TEXT PRIMARY KEY,
@@ -44,21 +42,11 @@ CREATE TABLE ledger (
 CREATE INDEX ledger_by_tenant ON ledger (tenant, id);
 CREATE UNIQUE INDEX ledger_once ON ledger (reference, kind) WHERE kind IN ('grant', 'charge');
 
-CREATE TRIGGER ledger_moves_balance AFTER INSERT ON ledger
-BEGIN
-  UPDATE tenants SET balance = balance + NEW.amount, spent = spent - NEW.amount * (NEW.kind = 'charge')
-  WHERE id = NEW.tenant;
-END;
+CREATE TRIGGER ledger_moves_balance AFTER INSERT ON ledger BEGIN UPDATE tenants SET balance = balance + NEW.amount, spent = spent - NEW.amount * (NEW.kind = 'charge') WHERE id = NEW.tenant; END;
 
-CREATE TRIGGER ledger_refuses_update BEFORE UPDATE ON ledger
-BEGIN
-  SELECT RAISE(ABORT, 'the ledger is append-only');
-END;
+CREATE TRIGGER ledger_refuses_update BEFORE UPDATE ON ledger BEGIN SELECT RAISE(ABORT, 'the ledger is append-only'); END;
 
-CREATE TRIGGER ledger_refuses_delete BEFORE DELETE ON ledger
-BEGIN
-  SELECT RAISE(ABORT, 'the ledger is append-only');
-END;
+CREATE TRIGGER ledger_refuses_delete BEFORE DELETE ON ledger BEGIN SELECT RAISE(ABORT, 'the ledger is append-only'); END;
 
 -- Credit that is reserved and not yet settled or refunded.
 CREATE TABLE holds (
@@ -70,6 +58,7 @@ CREATE TABLE holds (
 ) STRICT;
 
 CREATE TABLE idempotency_keys (
+  -- The tenant, or empty for the admin.
   principal TEXT NOT NULL,
   key TEXT NOT NULL,
   fingerprint TEXT NOT NULL,
@@ -77,7 +66,7 @@ CREATE TABLE idempotency_keys (
   created_at INTEGER NOT NULL,
   PRIMARY KEY (principal, key)
 ) STRICT;
-CREATE INDEX idempotency_keys_by_age ON idempotency_keys (created_at);
+CREATE INDEX idempotency_keys_by_age ON idempotency_keys (created_at) WHERE principal != '';
 
 CREATE TABLE datasets (
   tenant TEXT NOT NULL,
@@ -112,10 +101,11 @@ CREATE TABLE presigned_uploads (
   tenant TEXT NOT NULL,
   dataset TEXT NOT NULL,
   file TEXT NOT NULL,
-  -- The bucket's id for a multipart upload, until it is complete.
+  -- The bucket's id for a multipart upload.
   upload_id TEXT,
   created_at INTEGER NOT NULL
 ) STRICT;
+CREATE INDEX presigned_uploads_by_age ON presigned_uploads (created_at);
 
 CREATE TABLE jobs (
   sequence INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -152,8 +142,8 @@ CREATE TABLE jobs (
 ) STRICT;
 CREATE INDEX jobs_by_tenant ON jobs (tenant, sequence);
 CREATE INDEX jobs_by_dataset ON jobs (tenant, dataset, sequence);
-CREATE INDEX jobs_by_parent ON jobs (parent) WHERE parent IS NOT NULL;
-CREATE INDEX jobs_unfinished ON jobs (tenant, dataset) WHERE finished_at IS NULL;
+CREATE INDEX jobs_by_parent ON jobs (parent, finished_at) WHERE parent IS NOT NULL;
+CREATE INDEX jobs_unfinished ON jobs (tenant, dataset, waiting, status, kind) WHERE finished_at IS NULL;
 CREATE INDEX jobs_with_credentials ON jobs (finished_at) WHERE credentials IS NOT NULL;
 CREATE UNIQUE INDEX jobs_one_for_a_source ON jobs (tenant, dataset, source, kind = 'upload') WHERE current = 1;
 
@@ -192,6 +182,7 @@ CREATE TABLE matches (
   PRIMARY KEY (tenant, dataset, from_shape, to_shape)
 ) STRICT;
 CREATE INDEX matches_by_target ON matches (tenant, dataset, to_shape);
+CREATE INDEX matches_by_job ON matches (job);
 CREATE INDEX matches_by_content ON matches (tenant, content);
 
 -- One row for each prefix under results/. Shapes and matches with equal content share it, and pay for it once.
@@ -224,6 +215,8 @@ CREATE TABLE deliveries (
   job TEXT NOT NULL,
   payload TEXT NOT NULL, -- JSON
   status TEXT NOT NULL DEFAULT 'pending' CHECK (status IN ('pending', 'delivered', 'failed')),
+  -- Whether it has been put on the queue.
+  queued INTEGER NOT NULL DEFAULT 0,
   attempts INTEGER NOT NULL DEFAULT 0,
   last_error TEXT,
   due_at INTEGER NOT NULL,
@@ -231,6 +224,7 @@ CREATE TABLE deliveries (
 ) STRICT;
 CREATE INDEX deliveries_by_webhook ON deliveries (webhook, id);
 CREATE INDEX deliveries_by_age ON deliveries (created_at);
+CREATE INDEX deliveries_unqueued ON deliveries (webhook) WHERE queued = 0;
 CREATE INDEX deliveries_pending ON deliveries (due_at) WHERE status = 'pending';
 
 -- Where the sweep's listings of the bucket go on from.

@@ -1,7 +1,7 @@
 /** A typed client for the API, for Node and browsers. Lists come back whole; failures throw `ApiError`. */
 import type * as In from "./requests.ts";
 import type * as Out from "./schemas.ts";
-import { ApiError, type ClientOptions, path, pause, Transport } from "./transport.ts";
+import { ApiError, type ClientOptions, fetchWithRetries, path, pause, Transport } from "./transport.ts";
 
 export type * from "./schemas.ts";
 export { ApiError, type ClientOptions };
@@ -51,14 +51,13 @@ export class Client {
     return this.http.json("PUT", path`/datasets/${dataset}/shapes/${file}`, { bytes });
   }
 
-  /** Uploads straight to the bucket through presigned addresses. `bytes` must be longer than one part. */
+  /** Uploads straight to the bucket through presigned addresses. */
   async putShapeInParts(dataset: string, file: string, bytes: Blob, partSize: number = 2 ** 25): Promise<Out.Job> {
     const upload = await this.createUpload(dataset, { file, size: bytes.size, partSize });
     const parts = [];
-    for (const { partNumber, url } of upload.parts ?? []) {
+    for (const { partNumber, url } of upload.parts ?? [{ partNumber: 1, url: upload.url ?? "" }]) {
       const body = bytes.slice((partNumber - 1) * partSize, partNumber * partSize);
-      const { ok, status, headers } = await fetch(url, { method: "PUT", body });
-      if (!ok) throw new ApiError({ status, code: "upload-failed", detail: `${file}: the bucket answered ${status}` });
+      const { headers } = await fetchWithRetries(url, { method: "PUT", body });
       parts.push({ partNumber, etag: headers.get("etag") });
     }
     return this.http.json("POST", path`/datasets/${dataset}/uploads/${upload.id}/complete`, { json: { parts } });

@@ -1,3 +1,4 @@
+import type * as z from "zod";
 import type { ProblemDocument } from "./schemas.ts";
 
 const TITLES = {
@@ -39,4 +40,16 @@ export class Problem extends Error {
 /** What does not exist and what belongs to another tenant get the same answer. */
 export function notFound(thing: string, name: string): Problem {
   return new Problem(404, "not-found", `there is no ${thing} ${JSON.stringify(name)}`);
+}
+
+export function rateLimited(cause: string, seconds: number): Problem {
+  return new Problem(429, "rate-limited", `${cause}; try again in ${seconds} s`, { "retry-after": String(seconds) });
+}
+
+/** @param place What the caller knows the value as, such as "body". */
+export function parse<Value>(schema: z.ZodType<Value>, value: unknown, place: string): Value {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const faults = result.error.issues.map(({ path, message }) => `${[place, ...path].join(".")}: ${message}`);
+  throw new Problem(400, "invalid-request", faults.slice(0, 10).join("; "));
 }

@@ -8,39 +8,59 @@ import { advanceDataset } from "./jobs/advance.ts";
 import { endJobs, restartJob } from "./jobs/control.ts";
 import { type DatasetId, type JobRow, selectJobs } from "./jobs/job-row.ts";
 import { hasActiveInstance } from "./jobs/launch.ts";
-import { log } from "./log.ts";
+import { log, messageOf } from "./log.ts";
 import type { SweepRequest } from "./requests.ts";
 import type { Sweep } from "./schemas.ts";
 import { sweepContents } from "./storage/contents.ts";
 import { findRow, findRows, sql, transact } from "./storage/database.ts";
 import { sendAll } from "./storage/queue.ts";
-import { sendEvents } from "./webhooks/outbox.ts";
+import { resendDueEvents } from "./webhooks/outbox.ts";
 import { STEP_TIMEOUT_MILLISECONDS } from "./workflows/job-steps.ts";
 
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
 const PARTNER_WAIT = 10 * MINUTE;
 const MOST_STALLS = 3;
+/** Jobs or datasets. Each takes a few queries, and an invocation has 1,000. */
+const MOST_AT_ONCE = 50;
 /** Of 1,000 objects each. The next sweep goes on from where this one stopped. */
 const MOST_PAGES = 50;
 
 export async function sweep(env: Environment, request: SweepRequest = {}): Promise<Sweep> {
   const { restart = false, keepCheckpointsSeconds } = request;
   const now = Date.now();
-  const restartedJobs = restart ? await restartAllJobs(env) : await restartStalledJobs(env);
-  const missedUploads = await queueMissedUploads(env);
-  await failLoneHalves(env, sql`updated_at < ${now - PARTNER_WAIT}`);
-  const waiting = sql`SELECT DISTINCT tenant, dataset FROM jobs WHERE finished_at IS NULL AND waiting IS NOT NULL`;
-  for (const dataset of await findRows<DatasetId>(env, waiting)) await advanceDataset(env, dataset);
-  await expireRecords(env, restart);
-  const resentWebhooks = await sendEvents(env, sql`due_at <= ${Date.now()}`);
   // After a restart, checkpoints stay until the jobs that may want them have been sent again.
   const keep = keepCheckpointsSeconds ?? (restart ? undefined : 3600);
-  const checkpoints = keep === undefined ? 0 : await removeCheckpoints(env, now - 1000 * keep);
-  const removedObjects = checkpoints + (await sweepContents(env));
+  const errors: unknown[] = [];
+  /** A part that fails must not keep the others from running. */
+  const attempt = async (part: Promise<number> | Promise<void>): Promise<number> => {
+    try {
+      return (await part) ?? 0;
+    } catch (error) {
+      errors.push(error);
+      return 0;
+    }
+  };
+  const restartedJobs = await attempt(restart ? restartAllJobs(env) : restartStalledJobs(env));
+  const missedUploads = await attempt(queueMissedUploads(env));
+  await attempt(failLoneHalves(env, sql`updated_at < ${now - PARTNER_WAIT}`));
+  await attempt(advanceIdleDatasets(env));
+  await attempt(expireRecords(env, restart));
+  const resentWebhooks = await attempt(resendDueEvents(env));
+  const checkpoints = keep === undefined ? 0 : await attempt(removeCheckpoints(env, now - 1000 * keep));
+  const removedObjects = checkpoints + (await attempt(sweepContents(env)));
   const result = { missedUploads, restartedJobs, resentWebhooks, removedObjects };
-  log("sweep.ended", result);
+  log("sweep.ended", { ...result, errors: errors.map(messageOf) });
+  if (errors.length > 0) throw errors[0];
   return result;
+}
+
+/** Where jobs wait although none runs, the last to end was cut off before it could start them. */
+async function advanceIdleDatasets(env: Environment): Promise<void> {
+  const idle = sql`
+    SELECT tenant, dataset FROM jobs WHERE finished_at IS NULL GROUP BY tenant, dataset
+    HAVING min(waiting IS NOT NULL) AND max(waiting != 'partner') ORDER BY random() LIMIT ${MOST_AT_ONCE}`;
+  for (const dataset of await findRows<DatasetId>(env, idle)) await advanceDataset(env, dataset);
 }
 
 const HAS_INSTANCE = sql`finished_at IS NULL AND waiting IS NULL`;
@@ -54,11 +74,13 @@ async function restartAllJobs(env: Environment): Promise<number> {
 /** A quiet job has stalled if its instance is gone, or if it has been quiet for longer than a step may take. */
 async function restartStalledJobs(env: Environment): Promise<number> {
   const now = Date.now();
-  const quiet = selectJobs(sql`${HAS_INSTANCE} AND updated_at < ${now - 2 * MINUTE} ORDER BY updated_at LIMIT 200`);
-  let restarted = 0;
+  // At random, so that a long line of jobs that merely wait their turn hides no other for good.
+  const quiet = selectJobs(sql`${HAS_INSTANCE} AND updated_at < ${now - 2 * MINUTE} ORDER BY random() LIMIT 1000`);
+  let [stalled, restarted] = [0, 0];
   for (const job of await findRows<JobRow>(env, quiet)) {
     const isOverdue = job.status === "running" && job.updated_at < now - 2 * STEP_TIMEOUT_MILLISECONDS;
     if (!isOverdue && (await hasActiveInstance(env, job))) continue;
+    if (++stalled > MOST_AT_ONCE) break;
     log("job.stalled", { job: job.id, run: job.run });
     if (job.stalls < MOST_STALLS) {
       await restartJob(env, job, job.stalls + 1);
@@ -134,7 +156,8 @@ async function expireRecords(env: Environment, restart: boolean): Promise<void> 
     ...refundWhere(sql`${hasNoJob} AND created_at < ${restart ? now : now - STEP_TIMEOUT_MILLISECONDS}`),
     ...(restart ? [sql`UPDATE deliveries SET due_at = ${now} WHERE status = 'pending'`] : []),
     sql`UPDATE jobs SET credentials = NULL WHERE credentials IS NOT NULL AND finished_at < ${now - DAY}`,
-    sql`DELETE FROM idempotency_keys WHERE created_at < ${now - DAY}`,
+    // The admin's keys stay, since a payment provider may repeat a top-up days later.
+    sql`DELETE FROM idempotency_keys WHERE principal != '' AND created_at < ${now - DAY}`,
     sql`DELETE FROM presigned_uploads WHERE created_at < ${now - 8 * DAY}`,
     sql`DELETE FROM deliveries WHERE created_at < ${now - 30 * DAY}`,
   ]);

@@ -39,6 +39,20 @@ export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
+/** Repeats a request that met a rate limit, a server's fault or a broken connection. */
+export async function fetchWithRetries(url: URL | string, request: RequestInit): Promise<Response> {
+  for (let attempt = 1; ; attempt++) {
+    const isLast = attempt === MOST_ATTEMPTS;
+    const response = await fetch(url, request).catch((error) => (isLast ? Promise.reject(error) : null));
+    if (response?.ok) return response;
+    if (response !== null) {
+      const error = await errorOf(response);
+      if (isLast || ![429, 500, 502, 503, 504].includes(response.status)) throw error;
+    }
+    await pause(Number(response?.headers.get("retry-after")) * 1000 || 50 * 2 ** attempt);
+  }
+}
+
 export class Transport {
   private readonly base: string;
   private readonly key: string;
@@ -48,21 +62,14 @@ export class Transport {
     this.key = key;
   }
 
-  /** Repeats a request that met a rate limit or a server's fault. A POST keeps its idempotency key meanwhile. */
-  async send(method: string, route: string, { query = {}, json, bytes }: Call = {}): Promise<Response> {
+  /** All attempts share one idempotency key, so that no repeat is charged or creates anything twice. */
+  send(method: string, route: string, { query = {}, json, bytes }: Call = {}): Promise<Response> {
     const url = new URL(this.base + route);
     for (const [name, value] of Object.entries(query)) if (value != null) url.searchParams.set(name, String(value));
-    const headers = new Headers({ authorization: `Bearer ${this.key}` });
+    const idempotencyKey = crypto.getRandomValues(new Uint32Array(4)).join("-");
+    const headers = new Headers({ authorization: `Bearer ${this.key}`, "idempotency-key": idempotencyKey });
     if (json !== undefined) headers.set("content-type", "application/json");
-    if (method === "POST") headers.set("idempotency-key", crypto.getRandomValues(new Uint32Array(4)).join("-"));
-    for (let attempt = 1; ; attempt++) {
-      const response = await fetch(url, { method, headers, body: bytes ?? JSON.stringify(json) });
-      if (response.ok) return response;
-      const error = await errorOf(response);
-      const mayPass = [429, 500, 502, 503, 504].includes(response.status);
-      if (!mayPass || attempt === MOST_ATTEMPTS) throw error;
-      await pause(Number(response.headers.get("retry-after")) * 1000 || 50 * 2 ** attempt);
-    }
+    return fetchWithRetries(url, { method, headers, body: bytes ?? JSON.stringify(json) });
   }
 
   async json<Result>(method: string, route: string, call?: Call): Promise<Result> {
@@ -86,5 +93,6 @@ async function errorOf(response: Response): Promise<ApiError> {
   const { status, url } = response;
   const text = await response.text();
   if (response.headers.get("content-type")?.includes("problem+json")) return new ApiError(JSON.parse(text));
-  return new ApiError({ status, code: "unexpected-response", detail: `${url} answered ${status}` });
+  // The query of a presigned address is a credential.
+  return new ApiError({ status, code: "unexpected-response", detail: `${url.split("?")[0]} answered ${status}` });
 }

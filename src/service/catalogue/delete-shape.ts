@@ -1,8 +1,8 @@
 import type { ShapeJob } from "../../pipeline/shape/job.ts";
 import type { Environment } from "../environment.ts";
 import { uploadKey } from "../ingest/sources.ts";
-import { cancelJobs } from "../jobs/control.ts";
-import { inDataset, type JobRow, requireJob } from "../jobs/job-row.ts";
+import { cancelJobs, restartJob } from "../jobs/control.ts";
+import { inDataset, type JobRow, requireJob, selectJobs } from "../jobs/job-row.ts";
 import { removeReleased } from "../storage/contents.ts";
 import { findRow, findRows, sql, transact } from "../storage/database.ts";
 import { removingShapes, type ShapeRow } from "./shapes.ts";
@@ -17,10 +17,13 @@ export async function deleteShape(env: Environment, shape: ShapeRow): Promise<vo
   // Uploads go before their rows, or the sweep would take them for new ones.
   if (files.length > 0) await env.BUCKET.delete(files.map(({ file }) => uploadKey(shape, file)));
   await transact(env, [
-    ...removingShapes(shape, sql`job = ${shape.job}`),
+    ...removingShapes(shape, sql`name = ${shape.name} AND job = ${shape.job}`),
     sql`UPDATE jobs SET current = 0 WHERE id = ${owner?.id ?? null}`,
     sql`DELETE FROM ${uploads}`,
   ]);
+  // A running match would miss the shape's results, and fail for all the others too.
+  const matching = sql`${inDataset(shape)} AND finished_at IS NULL AND waiting IS NULL AND kind = 'match'`;
+  for (const job of await findRows<JobRow>(env, selectJobs(matching))) await restartJob(env, job, job.stalls);
   await removeReleased(env, shape.tenant, start);
 }
 

@@ -1,4 +1,5 @@
 /** Retrieval by spectrum, from the descriptors in the catalogue. */
+import { InputError } from "../../errors.ts";
 import { spectralDistance } from "../../spectral/descriptor.ts";
 import type { Environment } from "../environment.ts";
 import { type DatasetId, inDataset } from "../jobs/job-row.ts";
@@ -13,7 +14,9 @@ export interface FinishedShape {
   descriptor: Float64Array;
 }
 
-const PAGE_ROWS = 500;
+const PAGE_ROWS = 1000;
+/** Comparing all with all is free, and happens in memory beside the chunks, so it is bounded. Neighbours are not. */
+const MOST_SHAPES = 5000;
 
 /** In order of name, a page at a time. */
 async function* finishedShapes(env: Environment, id: DatasetId, condition: Sql): AsyncGenerator<FinishedShape> {
@@ -36,7 +39,11 @@ export async function readFinishedShapes(
   condition: Sql = sql`1`,
 ): Promise<FinishedShape[]> {
   const shapes: FinishedShape[] = [];
-  for await (const shape of finishedShapes(env, id, condition)) shapes.push(shape);
+  for await (const shape of finishedShapes(env, id, condition)) {
+    if (shapes.push(shape) <= MOST_SHAPES) continue;
+    const advice = "Ask for each shape's neighbors, and name the pairs to match.";
+    throw new InputError("too-many-shapes", `${id.dataset} has over ${MOST_SHAPES} shapes to compare. ${advice}`);
+  }
   return shapes;
 }
 

@@ -15,6 +15,7 @@ export function acceptedJob(job: JobRow): Job {
 
 export async function acceptedUpload(env: Environment, upload: UploadId): Promise<Job> {
   const id = await ingest(env, upload);
-  if (id === null) throw new Problem(409, "upload-incomplete", `${upload.file} is not in the bucket`);
+  if (id === null)
+    throw new Problem(409, "upload-incomplete", `${upload.file} is not in the bucket, or must be sent again`);
   return acceptedJob(await requireJob(env, upload.tenant, id));
 }

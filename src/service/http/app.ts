@@ -2,7 +2,7 @@ import { OpenAPIHono } from "@hono/zod-openapi";
 import { InputError } from "../../errors.ts";
 import type { Environment } from "../environment.ts";
 import { logError } from "../log.ts";
-import { notFound, Problem } from "../problem.ts";
+import { notFound, Problem, rateLimited } from "../problem.ts";
 import { ADMIN_ROUTES } from "../routes/admin.ts";
 import { ANALYSIS_ROUTES } from "../routes/analysis.ts";
 import { DATASET_ROUTES } from "../routes/datasets.ts";
@@ -12,6 +12,7 @@ import { SHAPE_ROUTES } from "../routes/shapes.ts";
 import { UPLOAD_ROUTES } from "../routes/uploads.ts";
 import { USAGE_ROUTES } from "../routes/usage.ts";
 import { WEBHOOK_ROUTES } from "../routes/webhooks.ts";
+import { isBucketError } from "../storage/bucket.ts";
 
 const ROUTES_BY_TAG = {
   Datasets: DATASET_ROUTES,
@@ -58,6 +59,9 @@ export function createApp(): OpenAPIHono<{ Bindings: Environment }> {
   app.onError((error, { req }) => {
     if (error instanceof Problem) return error.toResponse();
     if (error instanceof InputError) return new Problem(400, error.code, error.message).toResponse();
+    if (isBucketError(error, "key written within the last second")) {
+      return rateLimited("one name takes one upload a second", 1).toResponse();
+    }
     logError("request.threw", error, { method: req.method, path: req.path });
     return new Problem(500, "internal-error", "the service failed; the request can be repeated").toResponse();
   });

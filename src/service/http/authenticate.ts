@@ -1,6 +1,6 @@
 import type { TenantRow } from "../billing/tenants.ts";
 import type { Environment } from "../environment.ts";
-import { Problem } from "../problem.ts";
+import { Problem, rateLimited } from "../problem.ts";
 import { areEqualSecrets, sha256 } from "../secrets.ts";
 import { findRow, sql } from "../storage/database.ts";
 
@@ -18,8 +18,7 @@ export async function authenticateTenant(env: Environment, request: Request): Pr
   if (tenant === null) throw unauthorized("the key is unknown or revoked");
   const limiter = ["GET", "HEAD"].includes(request.method) ? env.READ_LIMITER : env.WRITE_LIMITER;
   if (tenant.unlimited || (await limiter.limit({ key: tenant.id })).success) return tenant;
-  const headers = { "retry-after": String(RATE_PERIOD_SECONDS) };
-  throw new Problem(429, "rate-limited", `too many requests; try again in ${RATE_PERIOD_SECONDS} seconds`, headers);
+  throw rateLimited("too many requests", RATE_PERIOD_SECONDS);
 }
 
 export async function authenticateAdmin(env: Environment, request: Request): Promise<void> {

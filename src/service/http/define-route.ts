@@ -4,7 +4,7 @@ import type { Context } from "hono";
 import { z } from "zod";
 import type { TenantRow } from "../billing/tenants.ts";
 import type { Environment } from "../environment.ts";
-import { Problem } from "../problem.ts";
+import { Problem, parse } from "../problem.ts";
 import { DatasetNameSchema } from "../requests.ts";
 import { ProblemSchema } from "../schemas.ts";
 import { authenticateAdmin, authenticateTenant } from "./authenticate.ts";
@@ -85,13 +85,6 @@ export function adminRoute<Path extends string, Query = undefined, Body = undefi
   };
 }
 
-export function parse<Value>(schema: z.ZodType<Value>, value: unknown, place: string): Value {
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  const faults = result.error.issues.map(({ path, message }) => `${[place, ...path].join(".")}: ${message}`);
-  throw new Problem(400, "invalid-request", faults.slice(0, 10).join("; "));
-}
-
 async function readCall<Path extends string, Query, Body>(
   definition: Definition<Path, Query, Body, unknown>,
   { env, req }: Context<{ Bindings: Environment }>,
@@ -115,9 +108,11 @@ function takesIdempotencyKey({ method, isMetered = false }: Definition<string, u
 async function readJson(request: Request): Promise<unknown> {
   const decoder = new TextDecoder();
   let text = "";
+  let size = 0;
   for await (const bytes of request.body ?? []) {
     text += decoder.decode(bytes, { stream: true });
-    if (text.length > LARGEST_JSON_BYTES) {
+    size += bytes.length;
+    if (size > LARGEST_JSON_BYTES) {
       throw new Problem(413, "body-too-large", `a JSON body has at most ${LARGEST_JSON_BYTES} bytes`);
     }
   }

@@ -13,7 +13,7 @@ import { randomId } from "../secrets.ts";
 import { precondition, type Sql, sql, tryTransact } from "../storage/database.ts";
 import { sourceOf, type UploadId } from "./sources.ts";
 
-/** Records one failure for a file at most. It stops being current if the file is taken in after all. */
+/** Records a failure once. It stops being current if the file fails in another way, or is taken in after all. */
 export async function failUpload(
   env: Environment,
   upload: UploadId,
@@ -22,9 +22,11 @@ export async function failUpload(
   if ((await findTenant(env, upload.tenant)) === null) return;
   const source = sourceOf(upload.file);
   const job = { ...newJob(upload, randomId(), "upload", upload), source, parent };
-  const recorded = selectJobs(sql`${inDataset(upload)} AND source = ${source} AND current = 1 AND kind = 'upload'`);
+  const recorded = sql`${inDataset(upload)} AND source = ${source} AND current = 1 AND kind = 'upload'`;
+  const isSame = sql`error_message = ${message} AND parent IS ${parent}`;
   const verdict = await tryTransact(env, [
-    precondition(sql`NOT EXISTS (${recorded})`),
+    precondition(sql`NOT EXISTS (${selectJobs(sql`${recorded} AND ${isSame}`)})`),
+    sql`UPDATE jobs SET current = 0 WHERE ${recorded}`,
     creatingDataset(upload),
     ...ending(job, { status: "failed", code, message }),
   ]);

@@ -1,12 +1,14 @@
 /** Turns an object under uploads/ into a job. */
 import { fileRole } from "../../formats/file-names.ts";
-import { optionsSchema } from "../../pipeline/options.ts";
+import { type Options, optionsSchema } from "../../pipeline/options.ts";
 import { findTenant } from "../billing/tenants.ts";
 import { creatingDataset, optionsOf } from "../catalogue/datasets.ts";
 import type { Environment } from "../environment.ts";
 import { inDataset } from "../jobs/job-row.ts";
-import { log } from "../log.ts";
+import { log, messageOf } from "../log.ts";
+import { parse } from "../problem.ts";
 import { findRows, precondition, type Sql, sql, transact } from "../storage/database.ts";
+import { failUpload } from "./failures.ts";
 import { chooseFiles, sourceOf, type UploadId, uploadKey } from "./sources.ts";
 import { submit } from "./submit.ts";
 
@@ -16,6 +18,8 @@ export interface UploadMetadata {
   options?: string;
   /** The import job that wrote it. */
   parent?: string;
+  /** Its etag in the store that it was imported from. */
+  origin?: string;
 }
 
 interface UploadRow {
@@ -33,7 +37,7 @@ const MOST_TRIES = 20;
 
 /**
  * Looks at the object as it is now, not as some event describes it, which makes repeated and late events harmless.
- * @returns The job's id, or null if there is no such object or tenant.
+ * @returns The job's id, or null if there is no such object or tenant, or its options are invalid.
  */
 export async function ingest(env: Environment, upload: UploadId): Promise<string | null> {
   const key = uploadKey(upload, upload.file);
@@ -42,7 +46,9 @@ export async function ingest(env: Environment, upload: UploadId): Promise<string
     log("upload.ignored", { key, reason: object === null ? "no such object" : "no such tenant" });
     return null;
   }
-  await recordVersion(env, upload, object);
+  const options = await optionsFor(env, upload, object);
+  if (options === null) return null;
+  await recordVersion(env, upload, object, options);
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const rows = await findRows<UploadRow>(
       env,
@@ -59,10 +65,22 @@ function ofSource(upload: UploadId): Sql {
   return sql`${inDataset(upload)} AND source = ${sourceOf(upload.file)}`;
 }
 
-/** Fixes the options as they stand when a version is first seen. An older version never replaces a newer one. */
-async function recordVersion(env: Environment, upload: UploadId, object: R2Object): Promise<void> {
+/** Any S3 client can set the metadata, so it may be wrong. That is recorded as a failed job, and gives null. */
+async function optionsFor(env: Environment, upload: UploadId, object: R2Object): Promise<Options | null> {
   const metadata: UploadMetadata = object.customMetadata ?? {};
-  const options = optionsSchema.parse({ ...(await optionsOf(env, upload)), ...JSON.parse(metadata.options ?? "{}") });
+  const usual = await optionsOf(env, upload);
+  try {
+    return parse(optionsSchema, { ...usual, ...JSON.parse(metadata.options ?? "{}") }, "options");
+  } catch (error) {
+    const message = `${upload.file}: its options metadata is invalid (${messageOf(error)})`;
+    await failUpload(env, upload, { code: "invalid-options", message });
+    return null;
+  }
+}
+
+/** Fixes the options as they stand when a version is first seen. An older version never replaces a newer one. */
+async function recordVersion(env: Environment, upload: UploadId, object: R2Object, options: Options): Promise<void> {
+  const metadata: UploadMetadata = object.customMetadata ?? {};
   const { tenant, dataset, file } = upload;
   const parent = sql`SELECT id FROM jobs WHERE id = ${metadata.parent ?? null} AND ${inDataset(upload)}`;
   await transact(env, [

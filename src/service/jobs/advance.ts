@@ -48,7 +48,7 @@ async function startNextMatch(env: Environment, id: DatasetId): Promise<void> {
   const [, ready] = await transact<[never[], JobRow[]]>(env, [
     sql`
       UPDATE jobs SET waiting = NULL, updated_at = ${Date.now()}
-      WHERE id = (SELECT id FROM jobs WHERE ${unfinished} AND waiting = 'shapes' ORDER BY sequence LIMIT 1)
+      WHERE sequence = (SELECT min(sequence) FROM jobs INDEXED BY jobs_unfinished WHERE ${unfinished} AND waiting = 'shapes')
       AND NOT EXISTS (SELECT 1 FROM jobs WHERE ${unfinished} AND waiting IS NULL)`,
     selectJobs(sql`${unfinished} AND kind = 'match' AND status = 'queued' AND waiting IS NULL`),
   ]);

@@ -3,14 +3,13 @@ import { fieldChunk, quoteQuery } from "../../pipeline/query/chunk.ts";
 import { type FieldQuery, fieldAnswerSchema } from "../../pipeline/query/schema.ts";
 import type { ShapeReport } from "../../pipeline/shape/report.ts";
 import { metered } from "../billing/metered.ts";
-import { readDataset } from "../catalogue/datasets.ts";
+import { readDataset, requireDataset } from "../catalogue/datasets.ts";
 import { requireShape, resultsOf } from "../catalogue/shapes.ts";
 import { distanceMatrix, findNeighbors, readFinishedShapes } from "../catalogue/spectra.ts";
 import { acceptedFormat, answer, scratchKey } from "../http/answer.ts";
 import { type Route, type TenantCall, tenantRoute } from "../http/define-route.ts";
 import { readReport } from "../http/download.ts";
 import { streamed } from "../http/stream.ts";
-import { Problem } from "../problem.ts";
 import * as In from "../requests.ts";
 import { DistanceMatrixSchema, NeighborsSchema } from "../schemas.ts";
 
@@ -24,8 +23,6 @@ const FIELD_ROUTE = {
   isMetered: true,
 } as const;
 
-/** The matrix is free, so its size is bounded. `neighbors` has no bound. */
-const MOST_MATRIX_SHAPES = 2000;
 /** Reading and comparing one descriptor, in work units. */
 const NEIGHBOR_WORK = 0.05;
 
@@ -115,13 +112,7 @@ export const ANALYSIS_ROUTES: Route[] = [
       result: DistanceMatrixSchema,
     },
     async ({ env, id }) => {
-      if ((await readDataset(env, id)).shapes > MOST_MATRIX_SHAPES) {
-        throw new Problem(
-          409,
-          "too-many-shapes",
-          `a matrix has at most ${MOST_MATRIX_SHAPES} shapes; ask for neighbors`,
-        );
-      }
+      await requireDataset(env, id);
       return streamed(distanceMatrix(await readFinishedShapes(env, id)), "application/json");
     },
   ),

@@ -3,16 +3,16 @@ import { mapChunk, quoteMapQuery, transferChunk } from "../../pipeline/match/que
 import { MOST_VALUE_BYTES } from "../../pipeline/match/transfer.ts";
 import { metered, noCredit, quoteOf } from "../billing/metered.ts";
 import { priceOf, pricesFor } from "../billing/prices.ts";
-import { readDataset, requireDataset } from "../catalogue/datasets.ts";
+import { requireDataset } from "../catalogue/datasets.ts";
 import { describeMatch, type MatchInput, requireMatch, selectMatches, selectWork } from "../catalogue/matches.ts";
-import { acceptedFormat, answer, scratchKey } from "../http/answer.ts";
+import { acceptedFormat, answer, removeScratch, scratchKey } from "../http/answer.ts";
 import { type Route, type TenantCall, tenantRoute } from "../http/define-route.ts";
 import { download } from "../http/download.ts";
 import { readPage } from "../http/paging.ts";
 import { streamed } from "../http/stream.ts";
 import { receive } from "../ingest/receive.ts";
 import { admitOnce } from "../jobs/control.ts";
-import { describeJob, newJob, requireJob } from "../jobs/job-row.ts";
+import { describeJob, inDataset, newJob, requireJob } from "../jobs/job-row.ts";
 import { notFound, Problem } from "../problem.ts";
 import {
   MapQuerySchema,
@@ -28,13 +28,15 @@ async function startMatches(
   call: TenantCall<"/datasets/{dataset}/matches", { quote?: boolean }, MatchRequest>,
 ): Promise<Job | Response> {
   const { env, tenant, id, query, body, operation } = call;
-  const { options, unfinishedJobs } = await readDataset(env, id);
-  const usual = options.match === undefined || options.match === "none" ? "all" : String(options.match);
+  const options = await requireDataset(env, id);
+  const usual = options.match === undefined || options.match === "none" ? "all" : options.match;
   const input: MatchInput = { match: body.match ?? (body.pairs ? "none" : usual), pairs: body.pairs ?? [] };
   const job = newJob(id, operation, "match", input);
-  const isRepeat = (await findRow(env, sql`SELECT 1 FROM jobs WHERE id = ${job.id}`)) !== null;
+  const busyOrRepeated = sql`
+    SELECT 1 FROM jobs WHERE id = ${job.id}
+    UNION ALL SELECT 1 FROM jobs WHERE ${inDataset(id)} AND finished_at IS NULL LIMIT 1`;
   // While shapes are still being made the pairs are unknown, and the job itself will find out whether it can pay.
-  if (query.quote || (unfinishedJobs === 0 && !isRepeat)) {
+  if (query.quote || (await findRow(env, busyOrRepeated)) === null) {
     const price = priceOf(pricesFor(env, tenant), "match", (await selectWork(env, id, input)).work);
     if (query.quote) return quoteOf(env, tenant, price);
     if (price > tenant.balance) throw noCredit(`matching ${id.dataset}`, price);
@@ -133,13 +135,16 @@ export const MATCH_ROUTES: Route[] = [
       isMetered: true,
     },
     async (call) => {
-      const { env, id } = call;
+      const { env, tenant, id } = call;
       const { match, reference, reverse } = await requireMatch(env, id);
+      const work = quoteMapQuery(reference);
+      if (call.query.quote) return quoteOf(env, tenant, priceOf(pricesFor(env, tenant), "query", work));
       const [valuesKey, answerKey] = [scratchKey(id.tenant), scratchKey(id.tenant)];
       const { etag } = await receive(env.BUCKET, valuesKey, call.request, MOST_VALUE_BYTES);
       const description = `${id.dataset}/${match.from} to ${match.to}: transfer`;
-      const purchase = { description, work: quoteMapQuery(reference), content: reference.map + etag };
-      return metered(call, purchase, () => answer(env, transferChunk, { reference, reverse, valuesKey, answerKey }));
+      return metered(call, { description, work, content: reference.map + etag }, () =>
+        answer(env, transferChunk, { reference, reverse, valuesKey, answerKey }),
+      ).finally(() => removeScratch(env, [valuesKey]));
     },
   ),
 ];

@@ -8,50 +8,29 @@ import {
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
 import type { z } from "zod";
 import { LIMITS } from "../../formats/limits.ts";
-import { optionsSchema } from "../../pipeline/options.ts";
 import { addressFault } from "../address-guard.ts";
+import { checkUpload } from "../billing/check-upload.ts";
 import { noCredit } from "../billing/metered.ts";
 import { priceOf, pricesFor } from "../billing/prices.ts";
-import { quoteFile } from "../billing/quotes.ts";
-import type { TenantRow } from "../billing/tenants.ts";
-import { creatingDataset, optionsOf } from "../catalogue/datasets.ts";
+import { creatingDataset } from "../catalogue/datasets.ts";
 import type { Environment } from "../environment.ts";
 import { acceptedUpload } from "../http/accepted-job.ts";
-import { parse, type Route, tenantRoute } from "../http/define-route.ts";
+import { type Route, tenantRoute } from "../http/define-route.ts";
 import type { UploadMetadata } from "../ingest/ingest.ts";
-import { receive, tooLarge } from "../ingest/receive.ts";
+import { receive } from "../ingest/receive.ts";
 import { ownS3Client, refusalOf } from "../ingest/s3.ts";
 import { type UploadId, uploadKey } from "../ingest/sources.ts";
 import { admitOnce } from "../jobs/control.ts";
 import { describeJob, inDataset, newJob, requireJob } from "../jobs/job-row.ts";
-import { notFound, Problem } from "../problem.ts";
+import { notFound, Problem, parse } from "../problem.ts";
 import * as In from "../requests.ts";
 import { JobSchema, type Upload, UploadSchema } from "../schemas.ts";
+import { isBucketError } from "../storage/bucket.ts";
 import { findRow, isoTime, sql, transact } from "../storage/database.ts";
 
 interface PresignedRow {
   file: string;
   upload_id: string | null;
-}
-
-/** Refuses a file before any of it is stored. The binding check comes later, when the job reserves its credit. */
-async function checkUpload(
-  env: Environment,
-  tenant: TenantRow,
-  upload: UploadId,
-  size: number,
-  overrides: object = {},
-): Promise<void> {
-  if (size > LIMITS.bytes) throw tooLarge(upload.file, LIMITS.bytes);
-  const options = parse(optionsSchema, { ...(await optionsOf(env, upload)), ...overrides }, "query");
-  const quote = priceOf(pricesFor(env, tenant), "shape", quoteFile(upload.file, size, options));
-  if (quote <= tenant.balance) return;
-  // Bytes that were paid for once cost nothing again, and only their size is known yet.
-  const mayBeRepeat = await findRow(
-    env,
-    sql`SELECT 1 FROM uploads WHERE tenant = ${tenant.id} AND size = ${size} LIMIT 1`,
-  );
-  if (mayBeRepeat === null) throw noCredit(`${upload.dataset}/${upload.file}`, quote);
 }
 
 async function presign(
@@ -129,9 +108,12 @@ export const UPLOAD_ROUTES: Route[] = [
         /^[\d.]/.test(text) ? Number(text) : text,
       ]);
       const overrides = Object.fromEntries(entries);
-      await checkUpload(env, tenant, id, Number(request.headers.get("content-length")), overrides);
+      const repeat = await checkUpload(env, tenant, id, Number(request.headers.get("content-length")), overrides);
       const customMetadata = { options: JSON.stringify(overrides) } satisfies UploadMetadata;
-      await receive(env.BUCKET, uploadKey(id, id.file), request, LIMITS.bytes, { customMetadata });
+      const options = { customMetadata, md5: repeat?.md5 };
+      await receive(env.BUCKET, uploadKey(id, id.file), request, LIMITS.bytes, options).catch((error) => {
+        throw repeat !== null && isBucketError(error, "checksum mismatch") ? repeat.refusal : error;
+      });
       return acceptedUpload(env, id);
     },
   ),
@@ -148,7 +130,8 @@ export const UPLOAD_ROUTES: Route[] = [
     },
     async ({ env, tenant, id, body, operation }) => {
       const upload = { ...id, file: body.file };
-      await checkUpload(env, tenant, upload, body.size ?? 0);
+      const repeat = await checkUpload(env, tenant, upload, body.size ?? 0);
+      if (repeat !== null) throw repeat.refusal;
       return presign(env, upload, `upl_${operation}`, body);
     },
   ),

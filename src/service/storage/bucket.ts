@@ -1,5 +1,6 @@
 /** R2 as the pipeline's object store, and the few other things that the service does with a bucket. */
 import type { ObjectStore, ReadOptions, SizedBody } from "../../pipeline/storage/object-store.ts";
+import { messageOf } from "../log.ts";
 
 export function storeOf(bucket: R2Bucket): ObjectStore {
   return {
@@ -50,6 +51,13 @@ function unlessAborted(pending: Promise<void>, signal: AbortSignal): Promise<voi
     signal.addEventListener("abort", abort);
     pending.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
   });
+}
+
+const ERROR_CODES = { "checksum mismatch": 10037, "key written within the last second": 10058 };
+
+/** R2's errors carry their code only in their message. */
+export function isBucketError(error: unknown, kind: keyof typeof ERROR_CODES): boolean {
+  return messageOf(error).includes(`(${ERROR_CODES[kind]})`);
 }
 
 /** Returns how many objects there were. */

@@ -7,6 +7,9 @@ import { findRow, findRows, type Sql, sql, transact } from "./database.ts";
 /** A chunk that was in flight when its shape was deleted may still write, so a removal is repeated after this long. */
 const LAST_WRITE_MILLISECONDS = 30 * 60_000;
 
+/** As many as a Worker may have open. */
+const CONNECTIONS = 6;
+
 const IS_UNUSED = sql`
   NOT EXISTS (SELECT 1 FROM shapes WHERE shapes.tenant = contents.tenant AND content = contents.id)
   AND NOT EXISTS (SELECT 1 FROM matches WHERE matches.tenant = contents.tenant AND content = contents.id)`;
@@ -56,7 +59,7 @@ async function removeUnused(env: Environment, condition: Sql): Promise<number> {
     env,
     sql`
       UPDATE contents SET removing = 1, paid = 0 WHERE rowid IN (
-        SELECT rowid FROM contents WHERE ${condition} AND ${IS_UNUSED} LIMIT 1000)
+        SELECT rowid FROM contents INDEXED BY contents_released WHERE ${condition} AND ${IS_UNUSED} LIMIT 1000)
       RETURNING tenant, id`,
   );
   return removeObjects(env, scopes);
@@ -72,7 +75,10 @@ async function removeObjects(env: Environment, scopes: Scope[]): Promise<number>
   if (scopes.length === 0) return 0;
   const prefixes = scopes.flatMap((scope) => [resultKey(scope), workKey(scope)]);
   let count = 0;
-  for (const prefix of prefixes) count += await deletePrefix(env.BUCKET, prefix);
+  for (let first = 0; first < prefixes.length; first += CONNECTIONS) {
+    const deletions = prefixes.slice(first, first + CONNECTIONS).map((prefix) => deletePrefix(env.BUCKET, prefix));
+    for (const deleted of await Promise.all(deletions)) count += deleted;
+  }
   const removed = sql`
     (tenant, id) IN (SELECT value ->> 'tenant', value ->> 'id' FROM json_each(${JSON.stringify(scopes)}))`;
   await transact(env, [

@@ -30,7 +30,7 @@ export async function deliver(env: Environment, message: Message<DeliveryMessage
   const delaySeconds = BACKOFF[attempt.attempts - 1];
   const status = error === null ? "delivered" : delaySeconds === undefined ? "failed" : "pending";
   // Due a little early, so that the queue's clock need not agree with this one.
-  const dueAt = Date.now() + (delaySeconds ?? 0) * 500;
+  const dueAt = Date.now() + (delaySeconds ?? 0) * 900;
   await transact(env, [
     sql`UPDATE deliveries SET status = ${status}, last_error = ${error}, due_at = ${dueAt} WHERE id = ${attempt.id}`,
   ]);

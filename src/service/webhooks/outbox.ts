@@ -1,7 +1,7 @@
 /** Events are recorded in D1 with the change that causes them, and only then put on the queue. */
-import type { Environment } from "../environment.ts";
+import type { DeliveryMessage, Environment } from "../environment.ts";
 import type { Job } from "../schemas.ts";
-import { findRows, type Sql, sql } from "../storage/database.ts";
+import { findRows, type Sql, sql, transact } from "../storage/database.ts";
 import { sendAll } from "../storage/queue.ts";
 
 /** One delivery for each of the tenant's webhooks that listens for the job's new status. */
@@ -16,18 +16,22 @@ export function recordEvent(tenant: string, job: Job): Sql {
 }
 
 export async function sendNewEvents(env: Environment, tenant: string): Promise<void> {
-  const ofTenant = sql`webhook IN (SELECT id FROM webhooks WHERE tenant = ${tenant})`;
-  await sendEvents(env, sql`attempts = 0 AND ${ofTenant}`);
+  await sendEvents(env, sql`webhook IN (SELECT id FROM webhooks WHERE tenant = ${tenant}) AND queued = 0`);
 }
 
-/** Queues pending deliveries, and returns their number. A delivery that is queued twice is still attempted once. */
-export async function sendEvents(env: Environment, condition: Sql): Promise<number> {
-  const messages = await findRows<{ delivery: string }>(
+/** Returns their number. Any that is still on the queue is attempted once all the same. */
+export function resendDueEvents(env: Environment): Promise<number> {
+  return sendEvents(env, sql`status = 'pending' AND due_at <= ${Date.now()} ORDER BY due_at`);
+}
+
+async function sendEvents(env: Environment, condition: Sql): Promise<number> {
+  const messages = await findRows<DeliveryMessage>(
     env,
-    sql`
-      SELECT id AS delivery FROM deliveries INDEXED BY deliveries_pending
-      WHERE status = 'pending' AND ${condition} ORDER BY due_at LIMIT 1000`,
+    sql`SELECT id AS delivery FROM deliveries WHERE ${condition} LIMIT 1000`,
   );
+  if (messages.length === 0) return 0;
   await sendAll(env.WEBHOOKS, messages);
+  const sent = sql`SELECT value ->> 'delivery' FROM json_each(${JSON.stringify(messages)})`;
+  await transact(env, [sql`UPDATE deliveries SET queued = 1 WHERE id IN (${sent}) AND queued = 0`]);
   return messages.length;
 }

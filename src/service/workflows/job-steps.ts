@@ -13,9 +13,12 @@ import { findRow, type Sql, sql, tryTransact } from "../storage/database.ts";
 /** The wait includes time in line behind other chunks. */
 export const STEP_TIMEOUT_MILLISECONDS = 30 * 60_000;
 
-/** Retries ride out about half a minute of faults. After that the job fails, and can be retried on request. */
+/**
+ * Retries ride out two minutes of faults. After that the job fails, and can be retried on request. The first waits a
+ * second, since it writes the same keys again and R2 takes one write a second to a key.
+ */
 const STEP_CONFIG = {
-  retries: { limit: 8, delay: 100, backoff: "exponential" },
+  retries: { limit: 7, delay: 1000, backoff: "exponential" },
   timeout: STEP_TIMEOUT_MILLISECONDS,
 } satisfies WorkflowStepConfig;
 

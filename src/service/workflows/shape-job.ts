@@ -3,7 +3,7 @@ import { runPlan } from "../../pipeline/engine/plan.ts";
 import { archivePlan } from "../../pipeline/shape/archive.ts";
 import { type ShapeJob, shapeScope } from "../../pipeline/shape/job.ts";
 import { type ShapeResult, shapePlan } from "../../pipeline/shape/plan.ts";
-import { spectralDescriptor } from "../../spectral/descriptor.ts";
+import { COMPARED_EIGENVALUES, spectralDescriptor } from "../../spectral/descriptor.ts";
 import { priceOf, pricesFor } from "../billing/prices.ts";
 import { requireTenant } from "../billing/tenants.ts";
 import type { MatchInput } from "../catalogue/matches.ts";
@@ -33,7 +33,8 @@ async function settlement(env: Environment, job: JobRow, result: ShapeResult, wo
   const { shape, report, eigenvalues } = result;
   const paid = await hasPaid(env, shape);
   const cost = priceOf(pricesFor(env, await requireTenant(env, job.tenant)), "shape", paid ? 0 : work);
-  const descriptor = spectralDescriptor({ values: Float64Array.from(eigenvalues), area: report.spectrum.area });
+  const values = Float64Array.from(eigenvalues.slice(0, COMPARED_EIGENVALUES));
+  const descriptor = spectralDescriptor({ values, area: report.spectrum.area });
   const alongside = [
     precondition(sql`${isPaid(shape)} = ${paid}`),
     markPaid(job.tenant, sql`SELECT ${shape.id} AS content`),
