@@ -9,15 +9,30 @@ import { formatDuration } from "../src/cli/text.ts";
 import { fileRole, fileStem } from "../src/formats/file-names.ts";
 import { asNote, type Bench, type BenchShape, type Section } from "./section.ts";
 import { chunks } from "./sections/chunks.ts";
+import { cost } from "./sections/cost.ts";
 import { ablations, fit } from "./sections/fit.ts";
 import { geodesics } from "./sections/geodesics.ts";
 import { jobs } from "./sections/jobs.ts";
+import { load } from "./sections/load.ts";
 import { matching } from "./sections/matching.ts";
 import { spectrum } from "./sections/spectrum.ts";
 import { overhead, scipy } from "./sections/speed.ts";
 import { stages } from "./sections/stages.ts";
 
-const SECTIONS: Section[] = [stages, overhead, scipy, jobs, chunks, fit, ablations, spectrum, geodesics, matching];
+const SECTIONS: Section[] = [
+  stages,
+  overhead,
+  scipy,
+  jobs,
+  chunks,
+  fit,
+  ablations,
+  spectrum,
+  geodesics,
+  matching,
+  cost,
+  load,
+];
 
 interface Flags {
   sections?: string[];

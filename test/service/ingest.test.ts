@@ -10,6 +10,7 @@ import {
   endedJobs,
   eventually,
   finished,
+  otherStore,
   SMALL,
   startMock,
   startService,
@@ -60,6 +61,19 @@ describe("an object written by an S3 client", () => {
     expect(Number(eigenvalues[0])).toBeCloseTo(0, 6);
     expect(await audit(client)).toHaveLength(1);
     expect(service.logs).toContainEqual(expect.objectContaining({ event: "job.ended", job: event.data.id }));
+  });
+
+  it("takes options from its metadata, and fails clearly if they are invalid", async () => {
+    const { id, client } = await service.tenant();
+    await service.putObject(`uploads/${id}/d/good.obj`, blob(0), { options: '{"eigenpairs": 5}' });
+    await service.putObject(`uploads/${id}/d/bad.obj`, blob(0), { options: '{"eigenpairs": -1}' });
+    const jobs = await endedJobs(client, 2);
+    expect((await client.getShape("d", "good")).options).toMatchObject({ ...SMALL, eigenpairs: 5 });
+    expect(jobs.find(({ file }) => file === "bad.obj").error).toEqual({
+      code: "invalid-options",
+      message: expect.stringMatching(/bad\.obj.*eigenpairs/),
+    });
+    await client.deleteDataset("d");
   });
 
   it("is ignored if it is hidden, a folder marker, or of no tenant", async () => {
@@ -235,23 +249,6 @@ describe("uploads", () => {
 describe("an import", () => {
   const credentials = { accessKeyId: "reader", secretAccessKey: "the secret" };
 
-  function otherStore(objects) {
-    return ({ url }) => {
-      const key = decodeURIComponent(url.pathname.slice("/source/".length));
-      if (!url.searchParams.has("list-type")) {
-        return key.includes("locked") ? [403, "<Error><Code>AccessDenied</Code></Error>"] : [200, objects[key]];
-      }
-      const keys = Object.keys(objects).sort();
-      const start = Number(url.searchParams.get("continuation-token"));
-      const end = start + Math.min(1000, Number(url.searchParams.get("max-keys")));
-      const contents = keys
-        .slice(start, end)
-        .map((name) => `<Contents><Key>${name}</Key><Size>${objects[name].length}</Size></Contents>`);
-      const next = `<IsTruncated>${end < keys.length}</IsTruncated><NextContinuationToken>${end}</NextContinuationToken>`;
-      return [200, `<ListBucketResult>${next}${contents.join("")}</ListBucketResult>`];
-    };
-  }
-
   it("pages beyond 1,000 keys, loses only the file that is refused, and forgets its keys", async () => {
     const { client } = await service.tenant();
     const notes = Array.from({ length: 1050 }, (_, i) => [`scans/note-${i}.md`, "notes"]);
@@ -272,6 +269,19 @@ describe("an import", () => {
     ]);
     expect(mock.requests.at(-1).headers.authorization).toContain("Credential=reader/");
     expect(JSON.stringify(await service.query("SELECT * FROM jobs"))).not.toContain(credentials.secretAccessKey);
+  });
+
+  it("fails a lone .vert at once, and does not fetch again what it has copied when it is retried", async () => {
+    const { client } = await service.tenant();
+    const notes = Array.from({ length: 1000 }, (_, i) => [`note-${i}.md`, "notes"]);
+    const store = otherStore({ "first.obj": blob(0), ...Object.fromEntries(notes), "z.vert": "0 0 0" });
+    respond = (request) => (request.url.searchParams.has("continuation-token") ? [403] : store(request));
+    const refused = await finished(client, client.startImport("d", { endpoint: mock.url, bucket: "source" }));
+    expect(refused.error.code).toBe("import-refused");
+    respond = store;
+    expect(await finished(client, client.retryJob(refused.id))).toMatchObject({ result: { succeeded: 1, failed: 1 } });
+    expect(statuses(await client.listShapes("d"))).toEqual({ first: "succeeded", z: "missing-partner" });
+    expect(mock.requests.filter(({ url }) => url.pathname.endsWith("first.obj"))).toHaveLength(1);
   });
 
   it("reads a public bucket unsigned, and fails clearly on an empty prefix", async () => {

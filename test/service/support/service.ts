@@ -1,9 +1,10 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
-import { DeleteObjectCommand, PutObjectCommand, paginateListObjectsV2, S3Client } from "@aws-sdk/client-s3";
+import { DeleteObjectCommand, GetObjectCommand, PutObjectCommand } from "@aws-sdk/client-s3";
 import { expect, vi } from "vitest";
+import { bucketClient, listObjects } from "../../../bench/bucket-client.ts";
+import { logEntries, wrappedWorker } from "../../../bench/wrapped-worker.ts";
 import { writeObj } from "../../../src/formats/writers/obj.ts";
 import { AdminClient, Client } from "../../../src/service/client.ts";
 import { startHost } from "../../support/host.ts";
@@ -34,19 +35,16 @@ export async function bytesOf(response) {
   return Buffer.from(await (await response).arrayBuffer());
 }
 
-/** The Worker on the local runtime, with an admin client, a real S3 client and its parsed log. */
-export async function startService({ faulty = false, ...options } = {}) {
+/**
+ * The Worker on the local runtime, with an admin client, a real S3 client and its parsed log.
+ * @param wrap The path of a file for `wrappedWorker`.
+ */
+export async function startService({ wrap, ...options } = {}) {
   const logs = [];
-  const wrapper = faulty ? readFileSync(new URL("faulty-worker.js", import.meta.url), "utf8") : undefined;
-  const onLog = (line) => {
-    if (process.env.SMOOTHSHAPE_TEST_LOG) console.log(line);
-    for (const entry of line.split("\n")) if (/^{"event".*}$/.test(entry)) logs.push(JSON.parse(entry));
-  };
-  const host = await startHost({ wrapper, onLog, ...options });
+  const onLog = (text) => logs.push(...logEntries(text));
+  const host = await startHost({ ...(wrap && { worker: wrappedWorker(wrap) }), onLog, ...options });
   const { url, adminKey } = host;
-  const { endpoint, bucket: Bucket, credentials } = host.s3;
-  const checksums = { requestChecksumCalculation: "WHEN_REQUIRED", responseChecksumValidation: "WHEN_REQUIRED" };
-  const s3 = new S3Client({ endpoint, credentials, region: "auto", forcePathStyle: true, ...checksums });
+  const [s3, Bucket] = [bucketClient(host), host.s3.bucket];
   const admin = new AdminClient({ url, key: adminKey });
 
   /** A request as an outside program makes it. */
@@ -59,15 +57,10 @@ export async function startService({ faulty = false, ...options } = {}) {
 
   return {
     ...{ host, admin, logs, request, stop: host.stop },
-    putObject: (Key, Body = "") => s3.send(new PutObjectCommand({ Bucket, Key, Body })),
+    putObject: (Key, Body = Buffer.of(), Metadata) => s3.send(new PutObjectCommand({ Bucket, Key, Body, Metadata })),
+    getObject: async (Key) => (await s3.send(new GetObjectCommand({ Bucket, Key }))).Body.transformToByteArray(),
     deleteObject: (Key) => s3.send(new DeleteObjectCommand({ Bucket, Key })),
-    async listKeys(Prefix) {
-      const keys = [];
-      for await (const { Contents = [] } of paginateListObjectsV2({ client: s3 }, { Bucket, Prefix })) {
-        keys.push(...Contents.map(({ Key }) => Key));
-      }
-      return keys;
-    },
+    listKeys: async (prefix) => (await listObjects(host, prefix)).map(({ key }) => key),
     async query(text, ...values) {
       const database = await host.miniflare.getD1Database("DB", "smoothshape");
       return (
@@ -118,7 +111,7 @@ export async function audit(client) {
   return charges;
 }
 
-/** A loopback server that records requests. `respond` gives [status, body, headers]. */
+/** A loopback server that records requests. `respond` gives [status, body, headers], or null to hang up. */
 export async function startMock(respond = () => [204]) {
   const requests = [];
   const server = createServer(async (incoming, response) => {
@@ -128,10 +121,30 @@ export async function startMock(respond = () => [204]) {
       body: String(await buffer(incoming)),
     };
     requests.push(request);
-    const [status, body = "", headers = {}] = respond(request, requests.length);
+    const reply = respond(request);
+    if (reply === null) return response.destroy();
+    const [status, body = "", headers = {}] = reply;
     response.writeHead(status, { "content-length": Buffer.byteLength(body), ...headers }).end(body);
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
   return { url, requests, stop: () => server.close().closeAllConnections() };
+}
+
+/** A `respond` for `startMock` that serves objects as the S3 bucket "source", and refuses those named "locked". */
+export function otherStore(objects) {
+  return ({ url }) => {
+    const key = decodeURIComponent(url.pathname.slice("/source/".length));
+    if (!url.searchParams.has("list-type")) {
+      return key.includes("locked") ? [403, "<Error><Code>AccessDenied</Code></Error>"] : [200, objects[key]];
+    }
+    const keys = Object.keys(objects).sort();
+    const start = Number(url.searchParams.get("continuation-token"));
+    const end = start + Math.min(1000, Number(url.searchParams.get("max-keys")));
+    const contents = keys
+      .slice(start, end)
+      .map((name) => `<Contents><Key>${name}</Key><Size>${objects[name].length}</Size></Contents>`);
+    const next = `<IsTruncated>${end < keys.length}</IsTruncated><NextContinuationToken>${end}</NextContinuationToken>`;
+    return [200, `<ListBucketResult>${next}${contents.join("")}</ListBucketResult>`];
+  };
 }
