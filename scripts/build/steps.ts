@@ -22,7 +22,18 @@ const web: Step = {
   name: "web",
   inputs: sourcesExcept("local", "cli", "example", "index.ts"),
   output: "dist/web",
-  run: async () => cpSync(join(ROOT, "src/web/public"), join(ROOT, web.output), { recursive: true }),
+  async run(): Promise<void> {
+    await bundle({
+      entryPoints: [
+        { in: "src/web/main.ts", out: "viewer" },
+        { in: "src/web/styles/viewer.css", out: "viewer" },
+        { in: "src/web/analysis/worker.ts", out: "analyst" },
+      ],
+      minify: true,
+      outdir: this.output,
+    });
+    cpSync(join(ROOT, "src/web/public"), join(ROOT, this.output), { recursive: true });
+  },
 };
 
 const worker: Step = {

@@ -1,0 +1,71 @@
+/** The three ways to draw a shape. Their positions are in the surface's frame, where float32 is exact enough. */
+import { findTwins, nextInQuad } from "../../mesh/half-edges.ts";
+import { type Frame, intoFrame, vertexNormals } from "../../mesh/measure.ts";
+import type { QuadMesh, SurfacePoints } from "../../mesh/types.ts";
+import type { Vertices } from "../../pipeline/shape/vertex-table.ts";
+import { normalField } from "../../spectral/curvature.ts";
+import { tessellate } from "../../subdivision/tessellate.ts";
+import { pickRows } from "./spread.ts";
+
+export type LayerName = "surface" | "cage" | "input";
+
+export interface Drawing {
+  /** 3n, xyz interleaved. */
+  positions: Float32Array;
+  /** 3n. Without them faces are drawn flat. */
+  normals?: Float32Array;
+  /** 3m. Without them the vertices are drawn as points. */
+  triangles?: Uint32Array;
+  /** Two vertices for each line of a wireframe that leaves out the diagonals of quads. */
+  edges?: Uint32Array;
+}
+
+export interface Layer extends Drawing {
+  /** The place on the limit surface that each vertex stands for. */
+  points: SurfacePoints;
+}
+
+const MOST_CELLS = 120_000;
+const FINEST_LEVEL = 4;
+
+export function surfaceLayer(surface: QuadMesh, frame: Frame): Layer {
+  let level = FINEST_LEVEL;
+  while (level > 1 && (surface.quads.length / 4) * 4 ** level > MOST_CELLS) level--;
+  const { positions, triangles, points } = tessellate(surface, level);
+  const normals = Float32Array.from(normalField(surface).at(points));
+  return { positions: framed(positions, frame), normals, triangles: Uint32Array.from(triangles), points };
+}
+
+/** Each quad has corners of its own and one normal, so that its diagonal does not show. */
+export function cageLayer(surface: QuadMesh, frame: Frame): Layer {
+  const { quads } = surface;
+  const positions = pickRows(intoFrame(surface.positions, frame), 3, quads);
+  const halfEdges = [...quads.keys()];
+  const triangles = halfEdges.filter((h) => h % 2 === 0).flatMap((h) => [h, h + 1, nextInQuad(h + 1)]);
+  const halves = vertexNormals({ positions: Float64Array.from(positions), triangles: Int32Array.from(triangles) });
+  // A quad's first corner is in both of its triangles.
+  const normals = pickRows(
+    halves,
+    3,
+    quads.map((_, h) => h - (h % 4)),
+  );
+  const twins = findTwins(quads, 4, surface.positions.length / 3);
+  const edges = halfEdges.filter((h) => twins[h] < h).flatMap((h) => [h, nextInQuad(h)]);
+  const limit = tessellate(surface, 0).points;
+  const points = { faces: quads.map((vertex) => limit.faces[vertex]), uv: pickRows(limit.uv, 2, quads) };
+  return { positions, normals, triangles: Uint32Array.from(triangles), edges: Uint32Array.from(edges), points };
+}
+
+export function meshLayer({ positions, points }: Vertices, triangles: Int32Array, frame: Frame): Layer {
+  return { positions: framed(positions, frame), triangles: Uint32Array.from(triangles), points };
+}
+
+/** The points are lit as the surface beneath them is, which lets the eye see their shape. */
+export function cloudLayer({ positions, points }: Vertices, surface: QuadMesh, frame: Frame): Layer {
+  const normals = Float32Array.from(normalField(surface).at(points), (value) => value || 0);
+  return { positions: framed(positions, frame), normals, points };
+}
+
+function framed(positions: Float64Array, frame: Frame): Float32Array {
+  return Float32Array.from(intoFrame(positions, frame));
+}

@@ -1,0 +1,68 @@
+import { BufferAttribute, BufferGeometry, LineBasicMaterial, LineSegments, Mesh, Points, Sphere, Vector3 } from "three";
+import type { Drawing } from "../analysis/layers.ts";
+import { NO_VALUE, type Paint, ShapeMaterial } from "./material.ts";
+
+/** One drawing of a shape, as three.js objects. */
+export class Model {
+  readonly drawing: Drawing;
+  readonly body: Mesh<BufferGeometry, ShapeMaterial> | Points<BufferGeometry, ShapeMaterial>;
+  private lines?: LineSegments;
+
+  constructor(drawing: Drawing) {
+    const { normals, triangles } = drawing;
+    const geometry = geometryOf(drawing.positions, triangles);
+    if (normals) geometry.setAttribute("normal", new BufferAttribute(normals, 3));
+    const material = new ShapeMaterial({ isFlat: !normals, isCloud: !triangles });
+    this.drawing = drawing;
+    this.body = triangles ? new Mesh(geometry, material) : new Points(geometry, material);
+  }
+
+  /** Its edges, which a cloud lacks. */
+  get wireframe(): LineSegments {
+    const { positions, edges, triangles = new Uint32Array(0) } = this.drawing;
+    this.lines ??= new LineSegments(
+      geometryOf(positions, edges ?? triangleEdges(triangles)),
+      new LineBasicMaterial({ color: edges ? 0x1d4f7c : 0x1b2430, transparent: true, opacity: edges ? 0.85 : 0.18 }),
+    );
+    return this.lines;
+  }
+
+  /** Without a paint, the bare shape. */
+  paint(paint?: Paint): void {
+    this.body.material.setPaint(paint);
+    if (paint === undefined) return;
+    if ("values" in paint) {
+      const values = paint.values.map((value) => (Number.isFinite(value) ? value : NO_VALUE));
+      this.setAttribute("value", values, 1);
+    } else {
+      this.setAttribute("place", paint.places, 3);
+      this.setAttribute("tint", paint.colours, 3);
+    }
+  }
+
+  /** Sizes a cloud's points so that they just fail to cover the surface. `pixels` span a unit at unit distance. */
+  scalePoints(pixels: number): void {
+    this.body.material.uniforms.pointSize.value =
+      pixels * Math.min(0.008, 1 / Math.sqrt(this.drawing.positions.length));
+  }
+
+  /** Refills a buffer that is there already, since three.js would not free one that was replaced. */
+  private setAttribute(name: string, values: Float32Array, width: number): void {
+    const { geometry } = this.body;
+    if (!geometry.hasAttribute(name)) geometry.setAttribute(name, new BufferAttribute(values.slice(), width));
+    (geometry.getAttribute(name) as BufferAttribute).copyArray(values).needsUpdate = true;
+  }
+}
+
+function geometryOf(positions: Float32Array, indices?: Uint32Array): BufferGeometry {
+  const geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(positions, 3));
+  // The frame holds the shape. Measuring would trip over the NaN of points that a scanner missed.
+  geometry.boundingSphere = new Sphere(new Vector3(), 1);
+  return indices ? geometry.setIndex(new BufferAttribute(indices, 1)) : geometry;
+}
+
+function triangleEdges(triangles: Uint32Array): Uint32Array {
+  return new Uint32Array(2 * triangles.length).map(
+    (_, i) => triangles[3 * Math.floor(i / 6) + ((((i % 6) + 1) >> 1) % 3)],
+  );
+}

@@ -1,0 +1,83 @@
+import { MathUtils, PerspectiveCamera, Spherical, Vector3 } from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+
+const FIELD_OF_VIEW = 28;
+const TURN = Math.PI / 18;
+const ELEVATION = 0.22;
+const MARGIN = 1.2;
+
+/** Change of azimuth, change of polar angle and factor of distance. */
+const MOVES: Partial<Record<string, [number, number, number]>> = {
+  ArrowLeft: [TURN, 0, 1],
+  ArrowRight: [-TURN, 0, 1],
+  ArrowUp: [0, TURN, 1],
+  ArrowDown: [0, -TURN, 1],
+  "+": [0, 0, 0.85],
+  "=": [0, 0, 0.85],
+  "-": [0, 0, 1 / 0.85],
+};
+
+/** A camera that circles a shape of unit size, by pointer, touch or keys. */
+export class Orbit {
+  readonly camera = new PerspectiveCamera(FIELD_OF_VIEW, 1, 0.01, 100);
+  readonly controls: OrbitControls;
+  /** The distance at which the whole shape fits. */
+  private fitted = 1;
+  /** The point that it circles until the user pans. */
+  private readonly home = new Vector3();
+
+  constructor(canvas: HTMLCanvasElement) {
+    this.controls = Object.assign(new OrbitControls(this.camera, canvas), { minDistance: 0.08, maxDistance: 20 });
+  }
+
+  /** Pixels that a unit spans at unit distance, for a picture of the given height. */
+  static focalLength(height: number): number {
+    return height / 2 / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2));
+  }
+
+  /** Looks from the given azimuth and a little above, from just far enough to see all the points. */
+  frame(points: Vector3[], azimuth: number): void {
+    const { camera, controls } = this;
+    camera.position.setFromSphericalCoords(1, Math.PI / 2 - ELEVATION, azimuth);
+    camera.lookAt(0, 0, 0);
+    const toCamera = camera.quaternion.clone().invert();
+    const seen = points.map((point) => point.clone().applyQuaternion(toCamera));
+    const reach = 2 * MARGIN * Orbit.focalLength(1);
+    // Two opposite sides of the view are slid inward until each touches the points. Where they cross is the camera.
+    const closeIn = (axis: "x" | "y", slope: number): { middle: number; distance: number } => {
+      const [high, low] = [1, -1].map((sign) => Math.max(...seen.map((point) => sign * point[axis] + point.z / slope)));
+      return { middle: (high - low) / 2, distance: (slope * (high + low)) / 2 };
+    };
+    const [across, upward] = [closeIn("x", reach / camera.aspect), closeIn("y", reach)];
+    this.fitted = Math.max(across.distance, upward.distance);
+    this.home.set(across.middle, upward.middle, 0).applyQuaternion(camera.quaternion);
+    camera.position.multiplyScalar(this.fitted).add(controls.target.copy(this.home));
+    controls.update();
+  }
+
+  /** Returns whether the key means a move. */
+  press(key: string): boolean {
+    const move = MOVES[key];
+    if (move === undefined) return false;
+    const { radius, phi, theta } = this.stance();
+    this.stand(new Spherical(radius * move[2], phi + move[1], theta + move[0]));
+    return true;
+  }
+
+  /** Takes another orbit's direction and zoom. */
+  follow(leader: Orbit): void {
+    const stance = leader.stance();
+    stance.radius *= this.fitted / leader.fitted;
+    this.controls.target.copy(leader.controls.target).sub(leader.home).add(this.home);
+    this.stand(stance);
+  }
+
+  private stance(): Spherical {
+    return new Spherical().setFromVector3(this.camera.position.clone().sub(this.controls.target));
+  }
+
+  private stand(stance: Spherical): void {
+    this.camera.position.copy(new Vector3().setFromSpherical(stance.makeSafe()).add(this.controls.target));
+    this.controls.update();
+  }
+}

@@ -1,0 +1,19 @@
+import { type ColourScale, colourStops } from "../colour-scale.ts";
+import { box, element } from "../dom.ts";
+import { formatNumber } from "../text.ts";
+
+export function legend(title: string, { map, low, high, isClipped, levels }: ColourScale): HTMLElement {
+  const bar = box("bar");
+  bar.style.background = `linear-gradient(to right, ${colourStops(map).join(", ")})`;
+  const ticks = [low, (low + high) / 2, high].map(formatNumber);
+  if (isClipped) ticks[2] = `≥ ${ticks[2]}`;
+  if (isClipped && low < 0) ticks[0] = `≤ ${ticks[0]}`;
+  const caption = levels === undefined ? title : `${title}, a line every ${formatNumber(levels)}`;
+  return element(
+    "figure",
+    { className: "legend" },
+    element("figcaption", {}, caption),
+    bar,
+    box("ticks", ...ticks.map((tick) => element("span", {}, tick))),
+  );
+}

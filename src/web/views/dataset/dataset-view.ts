@@ -1,0 +1,51 @@
+import { counted } from "../../../formats/limits.ts";
+import type { Dataset } from "../../../service/client.ts";
+import { box, element, fill } from "../../dom.ts";
+import { describeFailure } from "../../failure.ts";
+import { navigate } from "../../route.ts";
+import { heading, warning } from "../../ui/blocks.ts";
+import { button } from "../../ui/controls.ts";
+import type { ViewContext } from "../../view.ts";
+import { dropZone } from "./drop-zone.ts";
+import { JobList } from "./job-list.ts";
+import { matchControls } from "./match-controls.ts";
+import { MatrixPanel } from "./matrix-panel.ts";
+import { optionsForm } from "./options-form.ts";
+import { uploader } from "./uploader.ts";
+import { type Snapshot, watchDataset } from "./watch-dataset.ts";
+
+export async function datasetView(context: ViewContext, name: string): Promise<HTMLElement> {
+  const { client, signal } = context;
+  const dataset = await client.getDataset(name);
+  const [counts, trouble] = [element("span", {}, summary(dataset)), box("trouble")];
+  const refresh = (): void => watcher.refresh();
+  const jobs = new JobList(client, refresh);
+  const matrix = new MatrixPanel(context, name, matchControls(client, name, refresh));
+  const uploads = uploader(client, name, refresh, signal);
+  const onSnapshot = (snapshot: Snapshot): void => {
+    fill(trouble);
+    fill(counts, summary(snapshot.dataset));
+    jobs.show(snapshot.jobs);
+    matrix.update(snapshot);
+    context.refreshBalance();
+  };
+  const onFailure = (error: unknown): void => fill(trouble, warning(describeFailure(error)));
+  const watcher = watchDataset(client, name, { onSnapshot, onFailure }, signal);
+  const remove = async (): Promise<void> => {
+    if (!confirm(`Delete "${name}" with its uploads and results? This cannot be undone.`)) return;
+    await client.deleteDataset(name);
+    navigate({});
+  };
+  const intake = box("card", dropZone(uploads.add, signal), uploads.node, optionsForm(client, dataset));
+  return box(
+    "page wide",
+    heading(name, counts, button("Delete dataset", remove, "quiet danger")),
+    trouble,
+    box("columns", box("stack", intake, jobs.node), matrix.node),
+  );
+}
+
+function summary({ shapes, matches, unfinishedJobs }: Dataset): string {
+  const busy = unfinishedJobs > 0 ? [`${counted(unfinishedJobs, "job")} in progress`] : [];
+  return [counted(shapes, "shape"), counted(matches, "matched pair"), ...busy].join(" · ");
+}

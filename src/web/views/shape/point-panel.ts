@@ -1,0 +1,53 @@
+import type { RemoteAnalyst } from "../../analysis/remote-analyst.ts";
+import { type Child, fill } from "../../dom.ts";
+import { describeFailure } from "../../failure.ts";
+import { latestOnly } from "../../latest-only.ts";
+import { formatNumber } from "../../text.ts";
+import { facts, section, warning } from "../../ui/blocks.ts";
+import { button } from "../../ui/controls.ts";
+import { plot } from "../../ui/plot.ts";
+import type { Settings } from "./settings.ts";
+
+/** Finding the nearest vertex takes all of them, which is too large a download for so small a fact beyond this. */
+const MOST_VERTICES = 200_000;
+
+/** The picked point's place and signatures. Call `update` when the point has changed. */
+export function pointPanel(
+  analyst: RemoteAnalyst,
+  settings: Settings,
+  vertices: number,
+  onClear: () => void,
+): { node: HTMLElement; update(): void } {
+  const node = Object.assign(section("Point"), { hidden: true });
+  const [title] = node.children;
+
+  async function describe(point: number): Promise<Child[]> {
+    const { position, wks, hks } = await analyst.ask("pointFacts", point);
+    const nearest = vertices <= MOST_VERTICES && `${await analyst.ask("nearestVertex", point)}`;
+    const ends = (x: number[]): [number, number] => [x[0], x[x.length - 1]];
+    return [
+      facts([
+        ["Position", position.map(formatNumber).join(", ")],
+        ["Nearest input vertex", nearest],
+      ]),
+      plot({ title: "Wave kernel signature", xLabel: "log λ", y: wks.y, xRange: ends(wks.x) }),
+      plot({
+        title: "Heat kernel signature",
+        xLabel: "time (log–log)",
+        y: hks.y,
+        xRange: ends(hks.x),
+        isLogarithmic: true,
+      }),
+    ];
+  }
+
+  const update = latestOnly(async () => {
+    const { point } = settings;
+    if (point !== undefined) {
+      const content = await describe(point).catch((error) => [warning(describeFailure(error))]);
+      fill(node, title, button("Clear", onClear, "quiet corner"), ...content);
+    }
+    node.hidden = point === undefined;
+  });
+  return { node, update };
+}

@@ -1,0 +1,70 @@
+/** The arithmetic behind the pictures, which needs no browser. */
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { posedCreatures } from "../../src/example/poses.ts";
+import { pickRows, spread } from "../../src/web/analysis/spread.ts";
+import { colourTable, roundStep, scaleFor } from "../../src/web/colour-scale.ts";
+import { guessUp } from "../../src/web/scene/upright.ts";
+import { formatNumber } from "../../src/web/text.ts";
+import { PairTable } from "../../src/web/views/dataset/pair-table.ts";
+import { PointLink } from "../../src/web/views/pair/point-link.ts";
+
+function luminances(map) {
+  const table = colourTable(map);
+  const at = (i) => 0.2126 * table[i] ** 2.2 + 0.7152 * table[i + 1] ** 2.2 + 0.0722 * table[i + 2] ** 2.2;
+  return Array.from({ length: 16 }, (_, step) => at(4 * 17 * step));
+}
+
+test("lightness rises along the sequential map, falls along the heat map, and peaks amid the diverging one", () => {
+  const rises = (values) => values.every((value, i) => i === 0 || value > values[i - 1]);
+  const diverging = luminances("diverging");
+  const runs = [
+    luminances("sequential"),
+    luminances("heat").reverse(),
+    diverging.slice(0, 8),
+    diverging.slice(8).reverse(),
+  ];
+  expect(runs.map(rises)).toEqual([true, true, true, true]);
+});
+
+test("a scale passes over NaN, infinity and outliers, and never has no width", () => {
+  const values = [...Array.from({ length: 100 }, (_, i) => -i), 1e9, Number.NaN, Infinity];
+  expect(scaleFor(values, "diverging", 0.9)).toMatchObject({ low: -90, high: 90, isClipped: true });
+  expect(scaleFor(values, "sequential", 1)).toMatchObject({ low: 0, high: 1e9, isClipped: false });
+  expect(scaleFor([0, 0, Number.NaN], "heat", 0.9).high).toBe(1);
+});
+
+test("level lines and legends keep their precision at any scale", () => {
+  const check = (exponent) => {
+    const value = 10 ** (exponent / 100);
+    expect(roundStep(value) / value).toBeGreaterThan(0.999999);
+    expect(roundStep(value) / value).toBeLessThanOrEqual(2.5);
+    expect(Math.abs(Number(formatNumber(value)) / value - 1)).toBeLessThan(0.006);
+  };
+  fc.assert(fc.property(fc.integer({ min: -1200, max: 1200 }), check), { seed: 1 });
+});
+
+test("spreading keeps a sample's own value, and ignores vertices that the map leaves out", () => {
+  const samples = Float32Array.of(0, 0, 0, 1, 0, 0, 0.5, 0, 0);
+  const values = pickRows([10, 20], 1, Int32Array.of(1, 0, -1));
+  expect([...spread(samples, values, 1, samples)].map(Math.round)).toEqual([20, 10, 15]);
+});
+
+test("a point's partner is found both ways, unless the map misses that part", () => {
+  const link = new PointLink(Float32Array.of(1, 0, 0, 0, 0, 0), Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0));
+  expect([link.partner(0, 0), link.partner(1, 0), link.partner(1, 2)]).toEqual([1, 1, undefined]);
+});
+
+test("a figure stands upright whether its file has y or z up", () => {
+  const shapes = Object.values(posedCreatures(0.08)).map(({ positions }) => Float32Array.from(positions));
+  const swapped = shapes.map((positions) => positions.map((_, i) => positions[i + [0, 1, -1][i % 3]]));
+  const guess = (all) => guessUp(all.map((positions) => ({ positions, format: "ply" })));
+  expect([guess(shapes), guess(swapped)]).toEqual(["y", "z"]);
+});
+
+test("ordering by likeness puts each cluster in one block", () => {
+  const places = [0, 0.5, 0.9, 0.01, 0.52, 0.91, 0.03];
+  const distances = places.map((a) => places.map((b) => Math.abs(a - b)));
+  const order = new PairTable({ names: places.map(String), distances }, []).byLikeness();
+  expect(order.map((index) => Math.round(2 * places[index])).join("")).toBe("0001122");
+});
