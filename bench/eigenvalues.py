@@ -19,7 +19,8 @@ def matrices(positions, triangles):
     areas = numpy.linalg.norm(numpy.cross(opposite[:, 0], opposite[:, 1]), axis=1) / 2
     areas = numpy.maximum(areas, 1e-12 * areas.mean())[:, None, None]
     stiffness = numpy.einsum("tik,tjk->tij", opposite, opposite) / (4 * areas)
-    mass = areas * (1 + numpy.eye(3)) / 12
+    # Halfway between the full and the lumped mass matrix, which err by about as much in opposite directions.
+    mass = areas * ((1 + numpy.eye(3)) / 12 + numpy.eye(3) / 3) / 2
     places = numpy.repeat(triangles, 3, axis=1).ravel(), numpy.tile(triangles, 3).ravel()
     return *(coo_matrix((blocks.ravel(), places)).tocsc() for blocks in (stiffness, mass)), areas.sum()
 

@@ -59,11 +59,11 @@ const local: Step = {
   output: "dist/local",
   run: () =>
     bundle({
-      entryPoints: ["workers/front.ts", "workers/bucket.ts", "plugin.ts", "reaper.ts"].map(
+      entryPoints: ["workers/front.ts", "workers/bucket.ts", "workers/simulator.ts", "plugin.ts", "reaper.ts"].map(
         (file) => `src/local/${file}`,
       ),
       entryNames: "[name]",
-      external: ["cloudflare:workers", "node:*"],
+      external: ["cloudflare:workers", "node:*", "./r2-bucket.js"],
       outdir: local.output,
     }),
 };
@@ -79,7 +79,9 @@ const cli: Step = {
       splitting: true,
       external: ["miniflare"],
       // For the dependencies that are CommonJS.
-      banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
+      banner: {
+        js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+      },
       outdir: cli.output,
     }),
 };

@@ -1,8 +1,17 @@
 /** Files that the user names on the command line. */
-import { createWriteStream, mkdirSync, readFileSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, extname } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { UsageError } from "./failure.ts";
 
 export function requirePath(path: string): Stats {
@@ -36,8 +45,15 @@ export async function saveFile(
 ): Promise<void> {
   const partial = `${path}.partial`;
   mkdirSync(dirname(path), { recursive: true });
+  const file = openSync(partial, "w");
   try {
-    await pipeline(content instanceof Response ? (content.body ?? []) : content, createWriteStream(partial));
+    try {
+      // A write stream would take each piece to another thread and back, for twice the CPU time.
+      for await (const piece of content instanceof Response ? (content.body ?? []) : content)
+        writeFileSync(file, piece);
+    } finally {
+      closeSync(file);
+    }
     renameSync(partial, path);
   } finally {
     rmSync(partial, { force: true });

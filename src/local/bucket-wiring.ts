@@ -1,5 +1,8 @@
 /** How the local bucket is shared and watched. The service names here are Miniflare's, whose version is pinned. */
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+import type { Service } from "miniflare";
 import { localScript } from "./built-worker.ts";
 import type { Wiring } from "./plugin.ts";
 import { SECRET_HEADER } from "./private-protocol.ts";
@@ -7,6 +10,8 @@ import type { Binding } from "./runtime.ts";
 
 /** Every R2 binding and the S3 endpoint reach the simulator through this service. */
 const SIMULATOR_ENTRY = "r2:bucket:entry";
+const SIMULATOR = { serviceName: "r2:bucket", className: "R2BucketObject" };
+const SIMULATOR_DISK = "r2:storage";
 
 export interface NotificationRule {
   bucket: string;
@@ -27,13 +32,35 @@ export function notifyingBucket({ bucket, prefix, queue }: NotificationRule, com
     compatibilityDate,
     modules: [{ name: "bucket.js", esModule: readFileSync(localScript("bucket"), "utf8") }],
     bindings: [
-      { name: "SIMULATOR", durableObjectNamespace: { serviceName: "r2:bucket", className: "R2BucketObject" } },
+      { name: "SIMULATOR", durableObjectNamespace: SIMULATOR },
       { name: "QUEUE", queue: { name: `queues:queue:${queue}` } },
       { name: "BUCKET_NAME", text: bucket },
       { name: "PREFIX", text: prefix },
     ],
   };
-  return wired({ binding: { service: { name: SIMULATOR_ENTRY } }, services: [{ name: SIMULATOR_ENTRY, worker }] });
+  const services = [{ name: SIMULATOR_ENTRY, worker }, simulator()];
+  return wired({ binding: { service: { name: SIMULATOR_ENTRY } }, services });
+}
+
+/** The service as Miniflare defines it, and on the same files, but with `workers/simulator.ts` round its code. */
+function simulator(): Service {
+  const original = new URL(
+    "workers/r2/bucket.worker.js",
+    pathToFileURL(createRequire(import.meta.url).resolve("miniflare")),
+  );
+  const { serviceName, className } = SIMULATOR;
+  const worker = {
+    compatibilityDate: "2023-07-24",
+    compatibilityFlags: ["nodejs_compat", "experimental"],
+    modules: [
+      { name: "simulator.js", esModule: readFileSync(localScript("simulator"), "utf8") },
+      { name: "r2-bucket.js", esModule: readFileSync(original, "utf8") },
+    ],
+    durableObjectNamespaces: [{ className, uniqueKey: `miniflare-${className}` }],
+    durableObjectStorage: { localDisk: SIMULATOR_DISK },
+    bindings: [{ name: "MINIFLARE_BLOBS", service: { name: SIMULATOR_DISK } }],
+  };
+  return { name: serviceName, worker };
 }
 
 /** A real R2 binding whose requests go to another process's `notifyingBucket`. */

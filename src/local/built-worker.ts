@@ -35,6 +35,6 @@ export function loadBuiltWorker(): BuiltWorker {
 }
 
 /** The path of one of the host's own scripts, which are built apart because each is loaded by another runtime. */
-export function localScript(name: "front" | "bucket" | "plugin" | "reaper"): string {
+export function localScript(name: "front" | "bucket" | "simulator" | "plugin" | "reaper"): string {
   return join(PACKAGE_ROOT, "dist/local", `${name}.js`);
 }

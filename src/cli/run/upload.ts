@@ -1,4 +1,4 @@
-import { accessSync, constants, openAsBlob, statSync } from "node:fs";
+import { accessSync, constants, openAsBlob, readFileSync, statSync } from "node:fs";
 import { InputError } from "../../errors.ts";
 import { fileStem } from "../../formats/file-names.ts";
 import { ApiError } from "../../service/client.ts";
@@ -8,6 +8,8 @@ import type { FailedShape } from "./summary.ts";
 
 /** Statuses with which the service refuses one file, and might take the next. */
 const REFUSALS = [400, 402, 409, 413, 415, 422];
+/** Larger files are streamed from the disk, which takes more CPU time but no memory. */
+const LARGEST_HELD_BYTES = 2 ** 25;
 
 /** Returns why, if the file did not become a job. */
 export async function upload({ client, dataset }: RunContext, { path, name }: LocalInput): Promise<FailedShape | null> {
@@ -23,8 +25,9 @@ export async function upload({ client, dataset }: RunContext, { path, name }: Lo
 async function openFile(path: string): Promise<Blob> {
   try {
     accessSync(path, constants.R_OK);
-    if (!statSync(path).isFile()) throw new Error("it is not a regular file");
-    return await openAsBlob(path);
+    const status = statSync(path);
+    if (!status.isFile()) throw new Error("it is not a regular file");
+    return status.size <= LARGEST_HELD_BYTES ? new Blob([readFileSync(path)]) : await openAsBlob(path);
   } catch (error) {
     throw new InputError("unreadable-file", `${path} cannot be read: ${(error as Error).message}`);
   }
