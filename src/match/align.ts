@@ -1,76 +1,139 @@
 /** Aligns two shapes in space as well as in the spectrum, after Smooth Shells (Eisenberger et al. 2020). */
-import { Deformation } from "./deformation.ts";
+import { distanceBetween } from "../mesh/measure.ts";
+import type { Deformation, Pull } from "./deformation.ts";
 import { walkToNearest } from "./graph.ts";
-import { pickRows } from "./match-shape.ts";
 import type { SampleMap, ShapePair } from "./sample-map.ts";
-import { FINE } from "./sampling.ts";
 import type { ZoomOut } from "./zoom-out.ts";
-
-const T = (globalThis as any).T ?? {};
 
 /** The source bent onto the target. */
 export interface Warp {
-  /** 3 `FINE`: where each sample goes, in the target's frame. */
+  /** 3n: where each sample goes, in the target's frame. */
   positions: Float32Array;
-  /** 9 `FINE`, row-major. */
+  /** 9n, by column. */
   rotations: Float32Array;
   /** The target's site nearest to each. */
   sites: Int32Array;
+}
+
+/** How far a warp is from moving a few parts rigidly. Each is a mean over the area, and zero at best. */
+export interface WarpFaults {
+  /** The change of a link that no rotation explains, over the spacing of the samples. */
   strain: number;
+  /** The difference between neighbouring rotations. */
+  twist: number;
+  /** The difference between the turned normal and the target's, about the angle in radians. */
+  tilt: number;
 }
 
-export function deformAlong(pair: ShapePair, map: SampleMap): Deformation {
-  const deformation = new Deformation(pair.from, pickRows(pair.to.positions, map.forward, 3));
-  pullAlong(deformation, pair, map, T.p0 ?? 0.3, 0);
-  deformation.fitRotations(T.nw0 ?? 1);
-  deformation.relax(T.r0 ?? 3, T.nw0 ?? 1);
-  return deformation;
+export interface Alignment {
+  /** Of the level that the start had. */
+  map: SampleMap;
+  warp: Warp;
+  faults: WarpFaults;
 }
 
-function pullAlong(deformation: Deformation, { to }: ShapePair, map: SampleMap, point: number, plane: number): void {
-  for (let i = 0; i < deformation.count; i++) {
-    deformation.pull(i, to, map.forward[i], point, plane);
-    deformation.pull(map.backward[i], to, i, point, plane);
-  }
-}
+/** Weights of squared differences in the search, for each eigenfunction in it. */
+const POSITION_WEIGHT = 200;
+const NORMAL_WEIGHT = 0.2;
 
-export function align(
-  zoomOut: ZoomOut,
-  start: SampleMap,
-  sizes: number[],
-): { map: SampleMap; deformation: Deformation } {
+/** The first rotations come mostly from the normals, since a map between samples is too rough to give them. */
+const FIRST_BEND = { pull: { point: 0.3, plane: 0 }, rounds: 3, turning: 1 };
+const LATER_BEND = { pull: { point: 0.15, plane: 0.5 }, rounds: 2, turning: 0.3 };
+/** Links do not soften until the samples are on the surface. */
+const ANY_STRAIN = 100;
+
+/** Holds a sample on the surface, and leaves it free to slide. */
+const SLIDING: Pull = { point: 0.01, plane: 5 };
+const SLIDING_TURN = 0.1;
+const TOLERATED_STRAIN = 0.02;
+/** The share of each step that is taken again. The last rounds go without, so that the samples settle. */
+const MOMENTUM = 0.8;
+const SETTLING_ROUNDS = 2;
+const COVERING_PULL = 0.1;
+const LANDMARK_PULL = 3;
+
+/**
+ * @param sizes a number of eigenfunctions for each round of searching and bending
+ * @param slides rounds of sliding along the target's smooth surface afterwards
+ */
+export function align(zoomOut: ZoomOut, start: SampleMap, sizes: number[], slides: number): Alignment {
   const { pair, search } = zoomOut;
-  const deformation = deformAlong(pair, start);
-  let map = start;
-  for (const size of sizes) {
-    zoomOut.fit(map, size);
-    zoomOut.embed(size, deformation.count);
-    const normals = deformation.normals();
-    for (let axis = 0; axis < 3; axis++) {
-      search.add(deformation.positions, pair.to.positions, (T.xyz ?? 200) * size, axis, 3);
-      search.add(normals, pair.to.normals, (T.nrm ?? 0.2) * size, axis, 3);
+  return zoomOut.deformed(start, (deformation) => {
+    let map = start;
+    bendAlong(pair, deformation, map, FIRST_BEND);
+    for (const size of sizes) {
+      zoomOut.fit(map, size);
+      zoomOut.embed(size, deformation.count);
+      const normals = deformation.normals();
+      for (let axis = 0; axis < 3; axis++) {
+        search.add(deformation.positions, pair.to.positions, POSITION_WEIGHT * size, axis, 3);
+        search.add(normals, pair.to.normals, NORMAL_WEIGHT * size, axis, 3);
+      }
+      map = search.find();
+      bendAlong(pair, deformation, map, LATER_BEND);
     }
-    map = search.find();
-    pullAlong(deformation, pair, map, T.p1 ?? 0.15, T.q1 ?? 0.5);
-    deformation.relax(T.r1 ?? 2);
-  }
-  return { map, deformation };
+    const sites = slide(pair, deformation, map, slides);
+    return {
+      map,
+      warp: { positions: deformation.positions.slice(), rotations: deformation.rotations.slice(), sites },
+      faults: { strain: deformation.strain(), twist: deformation.twist(), tilt: tilt(pair, deformation, sites) },
+    };
+  });
 }
 
-export function slide(pair: ShapePair, map: SampleMap, deformation: Deformation): Warp {
-  const { to } = pair;
-  const { positions, rotations } = deformation;
-  const sites = map.forward.map((sample) => to.sampleSites[sample]);
-  const project = (): void => {
-    for (let i = 0; i < FINE; i++) sites[i] = walkToNearest(to.sites.graph, to.sites.positions, sites[i], positions, i);
-  };
-  let strain = 0;
-  for (let round = 0; round < (T.slide ?? 15); round++) {
-    project();
-    strain = deformation.soften(T.tol ?? 0.05);
-    for (let i = 0; i < FINE; i++) deformation.pull(i, to.sites, sites[i], T.p2 ?? 0.01, T.q2 ?? 2);
-    deformation.relax(1, T.nw2 ?? 0.3);
+function bendAlong(pair: ShapePair, deformation: Deformation, map: SampleMap, bend: typeof FIRST_BEND): void {
+  for (let round = 0; round < bend.rounds; round++) {
+    for (let i = 0; i < deformation.count; i++) {
+      deformation.pull(i, pair.to, map.forward[i], bend.pull);
+      deformation.pull(map.backward[i], pair.to, i, bend.pull);
+    }
+    pullLandmarks(pair, deformation);
+    deformation.relax(bend.turning, ANY_STRAIN);
   }
-  project();
-  return { positions, rotations, sites, strain };
+}
+
+/** Lets the samples slide between the target's own, to where they are least strained. Returns their sites. */
+function slide(pair: ShapePair, deformation: Deformation, map: SampleMap, rounds: number): Int32Array {
+  const { from, to } = pair;
+  const { positions, count } = deformation;
+  const { graph } = from.levels[count];
+  const sites = map.forward.map((sample) => to.sampleSites[sample]);
+  const covering = map.backward.slice();
+  const before = positions.slice();
+  for (let round = 0; ; round++) {
+    const momentum = round < rounds - SETTLING_ROUNDS ? MOMENTUM : 0;
+    for (let k = 0; k < positions.length; k++) {
+      const step = positions[k] - before[k];
+      before[k] = positions[k];
+      if (round > 1) positions[k] += momentum * step;
+    }
+    for (let i = 0; i < count; i++)
+      sites[i] = walkToNearest(to.sites.graph, to.sites.positions, sites[i], positions, i);
+    if (round === rounds) return sites;
+    for (let i = 0; i < count; i++) {
+      deformation.pull(i, to.sites, sites[i], SLIDING);
+      // Without this a short limb would leave the end of a longer one bare.
+      covering[i] = walkToNearest(graph, positions, covering[i], to.positions, i);
+      pullIfApart(pair, deformation, covering[i], i, COVERING_PULL);
+    }
+    pullLandmarks(pair, deformation);
+    deformation.relax(SLIDING_TURN, TOLERATED_STRAIN);
+  }
+}
+
+function pullLandmarks(pair: ShapePair, deformation: Deformation): void {
+  const { cells } = pair.from.levels[deformation.count];
+  for (const [here, there] of pair.landmarks) pullIfApart(pair, deformation, cells[here], there, LANDMARK_PULL);
+}
+
+/** Partners among samples are only known to within their spacing, so nearer ones are left alone. */
+function pullIfApart({ to }: ShapePair, deformation: Deformation, here: number, there: number, strength: number): void {
+  const spacings = distanceBetween(deformation.positions, here, to.positions, there) * Math.sqrt(deformation.count);
+  if (spacings > 1) deformation.pull(here, to, there, { point: strength * (1 - 1 / spacings), plane: 0 });
+}
+
+function tilt({ from, to }: ShapePair, deformation: Deformation, sites: Int32Array): number {
+  const normals = deformation.normals();
+  const { weights } = from.levels[deformation.count];
+  return weights.reduce((sum, weight, i) => sum + weight * distanceBetween(normals, i, to.sites.normals, sites[i]), 0);
 }

@@ -1,23 +1,54 @@
-import type { FinishedMap, RepairedMap } from "./matcher.ts";
-import { costOf, type MapFaults } from "./score.ts";
+import { ANOTHER_MAP, type RepairedMap } from "./matcher.ts";
 
 export interface Confidence {
-  /** From 0 to 1. */
+  /** From 0 to 1: the product of `likeness`, `uniqueness` and `consistency`. It ranks maps, and is no probability. */
   confidence: number;
-  /** Says what is wrong when the confidence is low. */
+  /** Says what is wrong when the confidence is below one half. */
   warning: string | null;
-  parts: MapFaults & { strain: number; margin: number | null; cycleError: number | null };
+  parts: ConfidenceParts;
+  /** What was measured on the map, all zero at best. */
+  faults: RepairedMap["faults"];
+}
+
+/** Each from 0 to 1. */
+export interface ConfidenceParts {
+  /** How near the map is to a change of pose. */
+  likeness: number;
+  /** How clearly it beats the best map that differs from it by a limb or a side. */
+  uniqueness: number;
+  /** How well it agrees with the maps through third shapes; 1 without any. */
+  consistency: number;
 }
 
 const LOW_CONFIDENCE = 0.5;
+/** The cost at which likeness is one half. Poses of one body lie below it, and different animals mostly above. */
+const UNLIKE_COST = 0.15;
+const STEEPNESS = 8;
+/** What a part falls to when a rival is as good, or when no cycle closes. Either alone gives a warning. */
+const LEAST_PART = 0.4;
+/** Doubt falls by a factor of e when the rival costs this share more. */
+const CLEAR_MARGIN = 0.07;
 
-export function assessMap(chosen: RepairedMap, { faults, warp }: Pick<FinishedMap, "faults" | "warp">): Confidence {
-  const margin = chosen.rivalCost < Infinity ? 1 - chosen.cost / chosen.rivalCost : null;
-  const parts = { ...faults, strain: warp.strain, margin, cycleError: chosen.cycleError };
-  const confidence = 1 / (1 + costOf(faults) ** 4);
-  return {
-    confidence,
-    warning: confidence < LOW_CONFIDENCE ? "Low confidence: the shapes differ by more than a pose." : null,
-    parts,
+const CAUSES: Record<keyof ConfidenceParts, string> = {
+  likeness: "the shapes differ by more than a pose, so the map may be wrong unless landmarks guide it",
+  uniqueness: "another map fits almost as well, as on a symmetric shape; landmarks would settle it",
+  consistency: "the map disagrees with those through other shapes",
+};
+
+export function assessMap({ cost, rivalCost, cycleErrors, faults }: RepairedMap): Confidence {
+  const open = cycleErrors.filter((error) => error > ANOTHER_MAP).length;
+  const parts = {
+    likeness: 1 / (1 + (cost / UNLIKE_COST) ** STEEPNESS),
+    uniqueness: 1 - (1 - LEAST_PART) * Math.exp(-Math.max(rivalCost / cost - 1, 0) / CLEAR_MARGIN),
+    // One open cycle may be the fault of either other map, so it takes several to cast full doubt on this one.
+    consistency: 1 - ((1 - LEAST_PART) * open) / Math.max(cycleErrors.length, 3),
   };
+  const confidence = parts.likeness * parts.uniqueness * parts.consistency;
+  // Unlike shapes have rivals and open cycles too, which then say nothing new.
+  const cause =
+    parts.likeness < LOW_CONFIDENCE
+      ? "likeness"
+      : (Object.keys(CAUSES) as (keyof ConfidenceParts)[]).reduce((a, b) => (parts[b] < parts[a] ? b : a));
+  const warning = confidence < LOW_CONFIDENCE ? `Low confidence: ${CAUSES[cause]}.` : null;
+  return { confidence, warning, parts, faults };
 }

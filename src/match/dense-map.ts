@@ -1,9 +1,9 @@
 import { intoFrame } from "../mesh/measure.ts";
 import type { SurfacePoints } from "../mesh/types.ts";
 import type { Warp } from "./align.ts";
+import { rotated } from "./deformation.ts";
 import { Flood, walkToNearest } from "./graph.ts";
 import type { MatchShape } from "./match-shape.ts";
-import { rotate } from "./rotations.ts";
 import type { ShapePair } from "./sample-map.ts";
 import { FINE } from "./sampling.ts";
 import { type Sites, sitesAt } from "./sites.ts";
@@ -118,8 +118,6 @@ export function mapVertices(
   });
 }
 
-const turned = new Float64Array(3);
-
 /** Blends the rigid motions of a sample and its neighbours (Sumner et al. 2007). */
 function movePoint(
   from: MatchShape,
@@ -138,8 +136,9 @@ function movePoint(
     const y = points[3 * index + 1] - from.positions[3 * j + 1];
     const z = points[3 * index + 2] - from.positions[3 * j + 2];
     const weight = 1 / (0.1 + FINE * (x * x + y * y + z * z)) ** 2;
-    rotate(warp.rotations, j, x, y, z, turned);
-    for (let axis = 0; axis < 3; axis++) out[axis] += weight * (warp.positions[3 * j + axis] + turned[axis]);
+    for (let axis = 0; axis < 3; axis++) {
+      out[axis] += weight * (warp.positions[3 * j + axis] + rotated(warp.rotations, j, axis, x, y, z));
+    }
     total += weight;
   }
   for (let axis = 0; axis < 3; axis++) out[axis] /= total;

@@ -4,9 +4,10 @@ import { spectralDescriptor } from "../spectral/descriptor.ts";
 import { eigenfunctionField } from "../spectral/eigenfunctions.ts";
 import { waveKernelField } from "../spectral/signatures.ts";
 import type { Spectrum } from "../spectral/spectrum.ts";
+import { braceGraph } from "./braces.ts";
 import { bendingDescriptors } from "./descriptors.ts";
 import { Flood, type Graph } from "./graph.ts";
-import { COARSE, FINE, type Sampling, sampleSurface } from "./sampling.ts";
+import { COARSE, FINE, MEDIUM, type Sampling, sampleSurface } from "./sampling.ts";
 import { placeSites, type Sites } from "./sites.ts";
 import { type FramedPoints, tangentFrames, tangentGradients } from "./tangents.ts";
 
@@ -34,6 +35,8 @@ export interface MatchShape extends Sampling, FramedPoints {
   descriptors: Float32Array;
   /** `COARSE` x `COARSE`, along the surface. Between separate pieces, in a straight line. */
   distances: Float32Array;
+  /** From `braceGraph`, for the `MEDIUM` and the `FINE` samples. */
+  bracedGraphs: Record<number, Graph>;
 }
 
 /** Samples a surface and its spectrum, once for all the pairs that it takes part in. */
@@ -47,6 +50,10 @@ export function prepareMatching(surface: QuadMesh, spectrum: Spectrum): MatchSha
   const frames = tangentFrames(normals);
   const places = { faces: sampleSites.map((site) => points.faces[site]), uv: pickRows(points.uv, sampleSites, 2) };
   const eigenfunctions = sampleEigenfunctions(surface, spectrum, places);
+  const distances = coarseDistances(graph, positions);
+  const { cells } = sampling.levels[COARSE];
+  const braced = (count: number): Graph =>
+    braceGraph(sampling.levels[count].graph, { positions, normals }, (i, j) => distances[cells[i] * COARSE + cells[j]]);
   return {
     ...sampling,
     sites,
@@ -58,7 +65,8 @@ export function prepareMatching(surface: QuadMesh, spectrum: Spectrum): MatchSha
     gradients: tangentGradients({ positions, frames }, graph, eigenfunctions, GRADIENT_FUNCTIONS),
     signatures: sampleSignatures(surface, spectrum, places),
     descriptors: bendingDescriptors(sites, areas, sampling),
-    distances: coarseDistances(graph, positions),
+    distances,
+    bracedGraphs: { [MEDIUM]: braced(MEDIUM), [FINE]: braced(FINE) },
   };
 }
 

@@ -1,13 +1,10 @@
 import { Arena } from "../linalg/arena.ts";
-import { align, slide, type Warp } from "./align.ts";
+import { align, type Warp } from "./align.ts";
 import { MOST_FUNCTIONS } from "./match-shape.ts";
 import { mapDistance, type SampleMap, type ShapePair } from "./sample-map.ts";
 import { FINE } from "./sampling.ts";
-import { type MapFaults, measureFaults } from "./score.ts";
 import { type Candidate, polish, searchMaps } from "./search.ts";
 import { ZoomOut } from "./zoom-out.ts";
-
-const T = (globalThis as any).T ?? {};
 
 /** The best map so far, as a plain record. */
 export interface FoundMap extends Candidate {
@@ -18,22 +15,27 @@ export interface FoundMap extends Candidate {
 export interface RepairedMap extends FoundMap {
   /** Whether a way through a third shape gave the map. */
   repaired: boolean;
-  /** How far the map is from the nearest of the ways through a third shape; null without any. */
-  cycleError: number | null;
+  /** How far the map is from each way through a third shape, over the root of the area. */
+  cycleErrors: number[];
 }
 
 export interface FinishedMap {
-  /** On the `FINE` samples. */
+  /** On the `FINE` samples, as is the warp. */
   map: SampleMap;
   warp: Warp;
-  faults: MapFaults;
   /** size x size, row-major. It takes the coefficients of a function on `from` to those on `to`, at unit area. */
   functionalMap: Float64Array;
   size: number;
 }
 
 /** Maps farther apart than this, over the root of the area, disagree about a limb or a side. */
-const ANOTHER_MAP = 0.06;
+export const ANOTHER_MAP = 0.06;
+/** Each closed cycle counts as much as a cost that is lower by this factor. It settles close calls only. */
+const CLOSED_CYCLE = 0.96;
+
+const FINISH_SIZES = [40];
+const FINISH_ALIGN_SIZES = [56, MOST_FUNCTIONS];
+const FINISH_SLIDES = 50;
 
 /** The stages of matching a pair. One matcher serves any number of pairs from the same 9 MB of memory. */
 export class Matcher {
@@ -41,42 +43,43 @@ export class Matcher {
 
   /** From the two shapes alone. */
   search(pair: ShapePair): FoundMap {
-    return this.on(pair, (zoomOut) => choose(pair, searchMaps(zoomOut)));
+    const candidates = this.on(pair, searchMaps);
+    const best = candidates.reduce((a, b) => (b.cost < a.cost ? b : a));
+    return { ...best, rivalCost: rivalCost(pair, best.map, candidates) };
   }
 
-  /** Tries the ways through third shapes that disagree with the map, and keeps the best. */
+  /** Tries the ways through third shapes that disagree with the map. Keeps the best, with credit for closing cycles. */
   repair(pair: ShapePair, found: FoundMap, detours: SampleMap[]): RepairedMap {
-    const tried = [found.map];
+    const untried: SampleMap[] = [];
     for (const detour of detours) {
-      if (tried.every((map) => mapDistance(pair, map, detour) > ANOTHER_MAP)) tried.push(detour);
+      if ([found.map, ...untried].every((map) => mapDistance(pair, map, detour) > ANOTHER_MAP)) untried.push(detour);
     }
-    const others =
-      tried.length === 1 ? [] : this.on(pair, (zoomOut) => tried.slice(1).map((map) => polish(zoomOut, map)));
-    const best = choose(pair, [found, ...others]);
-    const repaired = best.map !== found.map;
-    const errors = detours.map((detour) => mapDistance(pair, best.map, detour));
+    const others = untried.length === 0 ? [] : this.on(pair, (zoomOut) => untried.map((map) => polish(zoomOut, map)));
+    const errorsOf = (map: SampleMap): number[] => detours.map((detour) => mapDistance(pair, map, detour));
+    const credited = ({ map, cost }: Candidate): number =>
+      cost * CLOSED_CYCLE ** errorsOf(map).filter((error) => error <= ANOTHER_MAP).length;
+    const best = others.reduce((a, b) => (credited(b) < credited(a) ? b : a), found);
+    const knownRival = mapDistance(pair, best.map, found.map) > ANOTHER_MAP ? Infinity : found.rivalCost;
     return {
       ...best,
-      rivalCost:
-        mapDistance(pair, best.map, found.map) > ANOTHER_MAP
-          ? best.rivalCost
-          : Math.min(best.rivalCost, found.rivalCost),
-      repaired,
-      cycleError: errors.length > 0 ? Math.min(...errors) : null,
+      rivalCost: Math.min(knownRival, rivalCost(pair, best.map, [found, ...others])),
+      repaired: best !== found,
+      cycleErrors: errorsOf(best.map),
     };
   }
 
   /** Refines a map on all samples, and then between them, on the surfaces themselves. */
   finish(pair: ShapePair, start: SampleMap): FinishedMap {
     return this.on(pair, (zoomOut) => {
-      const { map, deformation } = align(zoomOut, zoomOut.refine(start, T.s5 ?? [56], FINE), T.s6 ?? [64, 80, 96]);
-      const warp = slide(pair, map, deformation);
+      const refined = zoomOut.refine(start, FINISH_SIZES, FINE);
+      const { map, warp } = align(zoomOut, refined, FINISH_ALIGN_SIZES, FINISH_SLIDES);
       const size = zoomOut.functionCount;
       zoomOut.fit(map, size);
       const functionalMap = new Float64Array(size * size);
-      for (let i = 0; i < size; i++)
+      for (let i = 0; i < size; i++) {
         for (let j = 0; j < size; j++) functionalMap[j * size + i] = zoomOut.matrix[i * MOST_FUNCTIONS + j];
-      return { map, warp, faults: measureFaults(pair, map), functionalMap, size };
+      }
+      return { map, warp, functionalMap, size };
     });
   }
 
@@ -85,8 +88,7 @@ export class Matcher {
   }
 }
 
-function choose(pair: ShapePair, candidates: Candidate[]): FoundMap {
-  const [{ map, faults, cost }, ...others] = candidates.toSorted((a, b) => a.cost - b.cost);
-  const rival = others.find((other) => mapDistance(pair, map, other.map) > ANOTHER_MAP);
-  return { map, faults, cost, rivalCost: rival?.cost ?? Infinity };
+function rivalCost(pair: ShapePair, map: SampleMap, candidates: Candidate[]): number {
+  const rivals = candidates.filter((other) => mapDistance(pair, map, other.map) > ANOTHER_MAP);
+  return Math.min(...rivals.map(({ cost }) => cost));
 }

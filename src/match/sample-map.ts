@@ -1,3 +1,4 @@
+import type { Landmark } from "./landmarks.ts";
 import type { MatchShape } from "./match-shape.ts";
 import { COARSE } from "./sampling.ts";
 
@@ -5,7 +6,7 @@ import { COARSE } from "./sampling.ts";
 export interface ShapePair {
   from: MatchShape;
   to: MatchShape;
-  landmarks: [from: number, to: number][];
+  landmarks: Landmark[];
 }
 
 /** A correspondence between the samples of one level, both ways. */

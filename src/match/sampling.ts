@@ -5,6 +5,8 @@ import type { Sites } from "./sites.ts";
 export const COARSE = 400;
 export const MEDIUM = 1000;
 export const FINE = 2000;
+/** The spacing of the coarse samples at unit area, and so the error of a distance that is looked up between them. */
+export const COARSE_CELL = 1 / Math.sqrt(COARSE);
 
 /** The first so many samples. */
 export interface Level {

@@ -1,7 +1,8 @@
+import type { WarpFaults } from "./align.ts";
 import { DESCRIPTOR_COUNT } from "./descriptors.ts";
 import type { MatchShape } from "./match-shape.ts";
 import { reversePair, type SampleMap, type ShapePair } from "./sample-map.ts";
-import { COARSE, FINE } from "./sampling.ts";
+import { COARSE, COARSE_CELL, FINE } from "./sampling.ts";
 import { tangentStep } from "./tangents.ts";
 
 /** How far a map is from a change of pose. Each is zero at best, and the mean of the two directions. */
@@ -20,7 +21,20 @@ export interface MapFaults {
 
 /** Distances are compared from so many samples to all the coarse ones. */
 const DISTORTION_SOURCES = 64;
-const TEAR = 2;
+/** Neighbours may land so many spacings apart, and a coarse cell more, before the map counts as torn. */
+const STRETCH = 2;
+/** Each fault's exponent, and the value below which differences in it are noise. */
+const FINAL_WEIGHTS: [name: keyof (MapFaults & WarpFaults), weight: number, floor: number][] = [
+  ["tearing", 0.13, 0.0005],
+  ["mirrored", 0.12, 0.01],
+  ["bending", 0.13, 0.01],
+  ["strain", 0.17, 0.01],
+  ["twist", 0.23, 0.01],
+  ["tilt", 0.22, 0.01],
+];
+const LANDMARK_WEIGHT = 10;
+/** Neighbouring coarse cells lie up to so far apart, so a smaller miss cannot be told from none. */
+const MISS_IN_CELLS = 1.5;
 
 export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap): MapFaults {
   const reversed = reversePair(pair);
@@ -35,10 +49,21 @@ export function measureFaults(pair: ShapePair, { forward, backward }: SampleMap)
   };
 }
 
-/** Lower is better. */
-export function costOf({ distortion, tearing, mirrored, bending, landmarks }: MapFaults): number {
-  const T = (globalThis as any).T ?? {};
-  return (T.wd ?? 1) * distortion + (T.wt ?? 6) * Math.sqrt(tearing) + (T.wm ?? 1) * mirrored + bending + 10 * landmarks;
+/** Ranks maps between coarse samples. Lower is better. */
+export function roughCost({ distortion, tearing, mirrored, bending, landmarks }: MapFaults): number {
+  return distortion + 6 * Math.sqrt(tearing) + mirrored + bending + LANDMARK_WEIGHT * landmarks;
+}
+
+/**
+ * Ranks aligned maps. It is a weighted geometric mean, so halving a fault counts the same between near poses as between
+ * far ones. Tearing tells swapped limbs, and the warp's faults tell a body that is turned back to front.
+ */
+export function finalCost(faults: MapFaults & WarpFaults): number {
+  const logarithm = FINAL_WEIGHTS.reduce(
+    (sum, [name, weight, floor]) => sum + weight * Math.log(faults[name] + floor),
+    0,
+  );
+  return Math.exp(logarithm + LANDMARK_WEIGHT * faults.landmarks);
 }
 
 function distortion({ from, to }: ShapePair, images: Int32Array): number {
@@ -58,12 +83,13 @@ function distortion({ from, to }: ShapePair, images: Int32Array): number {
 function tearing({ from, to }: ShapePair, images: Int32Array): number {
   const { weights, graph } = from.levels[images.length];
   const { cells } = to.levels[COARSE];
+  const allowed = STRETCH / Math.sqrt(images.length) + COARSE_CELL;
   let sum = 0;
   for (let i = 0; i < images.length; i++) {
     const there = cells[images[i]] * COARSE;
     let gaps = 0;
     for (let link = graph.start[i]; link < graph.start[i + 1]; link++) {
-      gaps += Math.max(to.distances[there + cells[images[graph.items[link]]]] - TEAR / Math.sqrt(images.length) - 0.05, 0);
+      gaps += Math.max(to.distances[there + cells[images[graph.items[link]]]] - allowed, 0);
     }
     if (gaps > 0) sum += (weights[i] * gaps) / (graph.start[i + 1] - graph.start[i]);
   }
@@ -115,7 +141,8 @@ function landmarkMiss({ from, to, landmarks }: ShapePair, images: Int32Array): n
   let sum = 0;
   for (const [here, there] of landmarks) {
     const image = images[from.levels[images.length].cells[here]];
-    sum += to.distances[cells[image] * COARSE + cells[there]] / landmarks.length;
+    sum +=
+      Math.max(to.distances[cells[image] * COARSE + cells[there]] - MISS_IN_CELLS * COARSE_CELL, 0) / landmarks.length;
   }
   return sum;
 }

@@ -1,65 +1,76 @@
 /** Finds a pair's map by successive halving: many starts are refined a little, and the best few a lot. */
-import { align } from "./align.ts";
+import { align, type WarpFaults } from "./align.ts";
 import { descriptorStart } from "./descriptor-start.ts";
 import { mapDistance, type SampleMap } from "./sample-map.ts";
 import { COARSE, MEDIUM } from "./sampling.ts";
-import { costOf, type MapFaults, measureFaults } from "./score.ts";
-import { eigenfunctionStarts, flippedStarts, tipStarts } from "./starts.ts";
+import { finalCost, type MapFaults, measureFaults, roughCost } from "./score.ts";
+import { eigenfunctionStarts, flippedStarts, landmarkStarts, rigidStarts, tipStarts } from "./starts.ts";
 import type { ZoomOut } from "./zoom-out.ts";
 
-const T = (globalThis as any).T ?? {};
-
-export interface Candidate {
+interface ScoredMap {
   map: SampleMap;
-  faults: MapFaults;
+  /** Lower is better. */
   cost: number;
+}
+
+export interface Candidate extends ScoredMap {
+  faults: MapFaults & WarpFaults;
 }
 
 /** Maps nearer to each other than this, over the root of the area, are one answer. */
 const SAME_MAP = 0.03;
 
-/** Different maps on the `MEDIUM` samples, the best first. */
+/** How many maps enter each stage. */
+const TIP_STARTS = 32;
+const EIGENFUNCTION_STARTS = 16;
+const PROMISING = 10;
+const PROMISING_FLIPS = 5;
+const FINALISTS = 6;
+/** A map that costs so many times more than the best does not catch up. */
+const HOPELESS = 1.6;
+
+/** The numbers of eigenfunctions that each stage steps through. */
+const FIRST_SIZES = [7, 9, 12];
+const FLIP_SIZES = [14];
+const SECOND_SIZES = [14, 16, 20, 24, 28];
+const POLISH_SIZES = [28];
+const ALIGN_SIZES = [32, 36, 40, 48];
+const POLISH_SLIDES = 12;
+
+/** Maps on the `MEDIUM` samples, in no order. */
 export function searchMaps(zoomOut: ZoomOut): Candidate[] {
+  const refined = (maps: SampleMap[], sizes: number[]): ScoredMap[] =>
+    maps.map((start) => {
+      const map = zoomOut.refine(start, sizes, COARSE);
+      return { map, cost: roughCost(measureFaults(zoomOut.pair, map)) };
+    });
   const starts = [
-    ...tipStarts(zoomOut, T.tips ?? 32),
-    ...eigenfunctionStarts(zoomOut, T.eig ?? 16),
+    ...tipStarts(zoomOut, TIP_STARTS),
+    ...eigenfunctionStarts(zoomOut, EIGENFUNCTION_STARTS),
+    ...rigidStarts(zoomOut),
+    ...landmarkStarts(zoomOut),
     descriptorStart(zoomOut),
   ];
-  T.log?.(
-    "start",
-    starts.map((map) => judge(zoomOut, map)),
-  );
-  const rough = starts.map((map) => judge(zoomOut, zoomOut.refine(map, T.s1 ?? [7, 9, 12], COARSE)));
-  T.log?.("rough", rough);
-  const better = distinctBest(zoomOut, rough, T.k1 ?? 10).map(({ map }) =>
-    judge(zoomOut, zoomOut.refine(map, T.s2 ?? [14, 16, 20, 24, 28], COARSE)),
-  );
-  if (T.flip ?? 1) {
-  const flipped = flippedStarts(zoomOut, distinctBest(zoomOut, better, 1)[0].map).map((map) => judge(zoomOut, zoomOut.refine(map, [14], COARSE)));
-  better.push(...distinctBest(zoomOut, flipped, 5).map(({ map }) => judge(zoomOut, zoomOut.refine(map, T.s2 ?? [14, 16, 20, 24, 28], COARSE))));
-  }
-  T.log?.("better", better);
-  const best = distinctBest(zoomOut, better, T.k2 ?? 4).map(({ map }) => polish(zoomOut, map));
-  T.log?.("best", best);
-  return distinctBest(zoomOut, best, 4);
+  const rough = refined(starts, FIRST_SIZES);
+  const better = refined(distinctBest(zoomOut, rough, PROMISING), SECOND_SIZES);
+  const flipped = refined(flippedStarts(zoomOut, distinctBest(zoomOut, better, 1)[0]), FLIP_SIZES);
+  better.push(...refined(distinctBest(zoomOut, flipped, PROMISING_FLIPS), SECOND_SIZES));
+  const least = Math.min(...better.map(({ cost }) => cost));
+  const hopeful = better.filter(({ cost }) => cost <= HOPELESS * least);
+  return distinctBest(zoomOut, hopeful, FINALISTS).map((map) => polish(zoomOut, map));
 }
 
 /** Takes a map that is roughly right to where maps are compared for the last time. */
 export function polish(zoomOut: ZoomOut, start: SampleMap): Candidate {
-  const map = zoomOut.refine(start, T.s3 ?? [28], MEDIUM);
-  return judge(zoomOut, align(zoomOut, map, T.s4 ?? [32, 36, 40, 48]).map);
+  const aligned = align(zoomOut, zoomOut.refine(start, POLISH_SIZES, MEDIUM), ALIGN_SIZES, POLISH_SLIDES);
+  const faults = { ...measureFaults(zoomOut.pair, aligned.map), ...aligned.faults };
+  return { map: aligned.map, faults, cost: finalCost(faults) };
 }
 
-function judge({ pair }: ZoomOut, map: SampleMap): Candidate {
-  const faults = measureFaults(pair, map);
-  return { map, faults, cost: costOf(faults) };
-}
-
-export function distinctBest({ pair }: ZoomOut, candidates: Candidate[], count: number): Candidate[] {
-  const kept: Candidate[] = [];
-  for (const candidate of candidates.toSorted((a, b) => a.cost - b.cost)) {
-    if (kept.length === count) break;
-    if (kept.every(({ map }) => mapDistance(pair, map, candidate.map) > (T.same ?? SAME_MAP))) kept.push(candidate);
+function distinctBest({ pair }: ZoomOut, maps: ScoredMap[], count: number): SampleMap[] {
+  const kept: SampleMap[] = [];
+  for (const { map } of maps.toSorted((a, b) => a.cost - b.cost)) {
+    if (kept.length < count && kept.every((other) => mapDistance(pair, other, map) > SAME_MAP)) kept.push(map);
   }
   return kept;
 }

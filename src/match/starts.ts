@@ -1,6 +1,7 @@
 /** First guesses at a map. Each kind fails on some shapes, and a wrong guess costs little, so there are many. */
-import type { MatchShape } from "./match-shape.ts";
-import { MOST_FUNCTIONS } from "./match-shape.ts";
+import { determinant, EigenvalueDecomposition, Matrix } from "ml-matrix";
+import type { Landmark } from "./landmarks.ts";
+import { type MatchShape, MOST_FUNCTIONS } from "./match-shape.ts";
 import type { SampleMap, ShapePair } from "./sample-map.ts";
 import { COARSE } from "./sampling.ts";
 import type { ZoomOut } from "./zoom-out.ts";
@@ -14,23 +15,29 @@ const APART = 0.15;
 const BRANCHES = 5;
 
 interface Placement {
-  /** A sample of the other shape for each anchor so far. */
-  places: number[];
+  /** Coarse samples that correspond: the landmarks', then those of each anchor so far. */
+  pins: Landmark[];
   cost: number;
 }
 
 /** Maps from placements of the tips that keep their mutual distances, found by beam search. */
-export function tipStarts(zoomOut: ZoomOut, count: number): SampleMap[] {
-  const { from, to } = zoomOut.pair;
-  let beam: Placement[] = Array.from({ length: FIRST_PLACES }, (_, place) => ({ places: [place], cost: 0 }));
+export function tipStarts({ pair, search }: ZoomOut, count: number): SampleMap[] {
+  const { from, to } = pair;
+  const known: Landmark[] = pair.landmarks
+    .slice(0, ANCHORS)
+    .map(([here, there]) => [from.levels[COARSE].cells[here], to.levels[COARSE].cells[there]]);
+  let beam: Placement[] =
+    known.length > 0
+      ? extend(pair, { pins: known, cost: 0 }, 0)
+      : Array.from({ length: FIRST_PLACES }, (_, place) => ({ pins: [[0, place]], cost: 0 }));
   for (let anchor = 1; anchor < ANCHORS; anchor++) {
-    beam = beam.flatMap((placement) => extend(zoomOut.pair, placement));
+    beam = beam.flatMap((placement) => extend(pair, placement, anchor));
     beam = beam.sort((a, b) => a.cost - b.cost).slice(0, 4 * count);
   }
-  return beam.slice(0, count).map(({ places }) => {
-    zoomOut.search.begin(COARSE);
-    places.forEach((place, anchor) => zoomOut.search.add(distancesFrom(from, anchor), distancesFrom(to, place), 1));
-    return zoomOut.search.find();
+  return beam.slice(0, count).map(({ pins }) => {
+    search.begin(COARSE);
+    for (const [here, there] of pins) search.add(distancesFrom(from, here), distancesFrom(to, there), 1);
+    return search.find();
   });
 }
 
@@ -38,19 +45,19 @@ function distancesFrom(shape: MatchShape, sample: number): Float32Array {
   return shape.distances.subarray(sample * COARSE, (sample + 1) * COARSE);
 }
 
-/** The best few places for the next anchor that lie apart from one another. */
-function extend({ from, to }: ShapePair, { places, cost }: Placement): Placement[] {
+/** The best few places for an anchor that lie apart from one another. */
+function extend({ from, to }: ShapePair, { pins, cost }: Placement, anchor: number): Placement[] {
   const costs = new Float32Array(COARSE);
-  places.forEach((place, anchor) => {
-    const wanted = from.distances[anchor * COARSE + places.length];
-    for (let j = 0; j < COARSE; j++) costs[j] += Math.abs(to.distances[place * COARSE + j] - wanted);
-  });
+  for (const [here, there] of pins) {
+    const wanted = from.distances[here * COARSE + anchor];
+    for (let j = 0; j < COARSE; j++) costs[j] += Math.abs(to.distances[there * COARSE + j] - wanted);
+  }
   const branches: Placement[] = [];
   for (let branch = 0; branch < BRANCHES; branch++) {
     let best = 0;
     for (let j = 1; j < COARSE; j++) if (costs[j] < costs[best]) best = j;
     if (costs[best] === Infinity) break;
-    branches.push({ places: [...places, best], cost: cost + costs[best] });
+    branches.push({ pins: [...pins, [anchor, best]], cost: cost + costs[best] });
     for (let j = 0; j < COARSE; j++) if (to.distances[best * COARSE + j] < APART) costs[j] = Infinity;
   }
   return branches;
@@ -78,6 +85,48 @@ export function eigenfunctionStarts(zoomOut: ZoomOut, count: number): SampleMap[
     .sort((a, b) => a.gap - b.gap)
     .slice(0, count)
     .map(({ map }) => map);
+}
+
+/** The map that the landmarks and the descriptors give on their own, if there are landmarks. */
+export function landmarkStarts(zoomOut: ZoomOut): SampleMap[] {
+  if (zoomOut.pair.landmarks.length === 0) return [];
+  zoomOut.matrix.fill(0)[0] = 1;
+  zoomOut.embed(1, COARSE);
+  return [zoomOut.search.find()];
+}
+
+/** The signs of three axes under which they stay right-handed. */
+const HALF_TURNS = [
+  [1, 1, 1],
+  [1, -1, -1],
+  [-1, 1, -1],
+  [-1, -1, 1],
+];
+
+/** Maps that lay the principal axes on one another. They serve shapes without limbs, which seldom bend far. */
+export function rigidStarts({ pair, search }: ZoomOut): SampleMap[] {
+  const [from, to] = [principalCoordinates(pair.from), principalCoordinates(pair.to)];
+  return HALF_TURNS.map((signs) => {
+    search.begin(COARSE);
+    for (const [axis, sign] of signs.entries()) {
+      search.add(
+        from[axis].map((value) => sign * value),
+        to[axis],
+        1,
+      );
+    }
+    return search.find();
+  });
+}
+
+/** Of the coarse samples, along each of three right-handed axes. */
+function principalCoordinates({ positions, levels }: MatchShape): Float32Array[] {
+  const points = Matrix.from1DArray(COARSE, 3, positions.subarray(0, 3 * COARSE));
+  const weighted = points.clone().mulColumnVector([...levels[COARSE].weights]);
+  const axes = new EigenvalueDecomposition(weighted.transpose().mmul(points), { assumeSymmetric: true })
+    .eigenvectorMatrix;
+  const coordinates = points.mmul(axes).mul(Math.sign(determinant(axes)));
+  return [0, 1, 2].map((axis) => Float32Array.from(coordinates.getColumn(axis)));
 }
 
 /** Eigenfunctions up to this one are tried with the other sign. */

@@ -3,20 +3,28 @@
  * turn, with more eigenfunctions each time. Both directions share one functional map, which favours bijections.
  */
 import type { Arena } from "../linalg/arena.ts";
+import { Deformation } from "./deformation.ts";
 import { DESCRIPTOR_COUNT } from "./descriptors.ts";
 import { Flood } from "./graph.ts";
-import { GRADIENT_FUNCTIONS, type MatchShape, MOST_FUNCTIONS as WIDTH } from "./match-shape.ts";
+import { GRADIENT_FUNCTIONS, type MatchShape, pickRows, MOST_FUNCTIONS as WIDTH } from "./match-shape.ts";
 import { type Embedding, NearestSearch } from "./nearest.ts";
 import type { SampleMap, ShapePair } from "./sample-map.ts";
 import { FINE } from "./sampling.ts";
-
-const T = (globalThis as any).T ?? {};
 
 /** The eigenfunctions, after the constant, whose gradients tell which way round the surface is. */
 const ORIENTING_FUNCTIONS = 5;
 const ORIENTATION_ROWS = (ORIENTING_FUNCTIONS * (ORIENTING_FUNCTIONS - 1)) / 2;
 /** Landmarks beyond so many still pin the map and enter its score, but add no coordinate. */
 const LANDMARK_ROWS = 32;
+const LANDMARK_REACH = 0.4;
+/** Weights of squared differences in the search, for each eigenfunction in it. */
+const DESCRIPTOR_WEIGHT = 0.03;
+/** Fine samples lie close enough to follow the descriptors' detail. */
+const FINE_DESCRIPTOR_WEIGHT = 0.12;
+const ORIENTATION_WEIGHT = 0.15;
+const LANDMARK_WEIGHT = 20;
+/** More eigenfunctions than this tell front from back on their own. */
+const ORIENTED_SIZES = 30;
 const DIMENSIONS = WIDTH + ORIENTATION_ROWS + DESCRIPTOR_COUNT + LANDMARK_ROWS + 8;
 
 /** One shape's matrices in the arena. */
@@ -49,7 +57,9 @@ export class ZoomOut {
 
   /** What one takes of its arena. */
   static readonly BYTES =
-    4 * (FINE * (5 * WIDTH + 2 * GRADIENT_FUNCTIONS + 2) + 2 * WIDTH * WIDTH) + NearestSearch.bytes(DIMENSIONS);
+    4 * (FINE * (5 * WIDTH + 2 * GRADIENT_FUNCTIONS + 2) + 2 * WIDTH * WIDTH) +
+    NearestSearch.bytes(DIMENSIONS) +
+    Deformation.bytes(FINE);
 
   constructor(pair: ShapePair, arena: Arena) {
     this.arena = arena;
@@ -108,20 +118,30 @@ export class ZoomOut {
     this.transfer(search.to, this.to, transposed, size, count);
     search.to.rows.set(this.to.byFunction.subarray(0, size * FINE));
 
-    search.addRows(pair.from.descriptors, pair.to.descriptors, (T.desc ?? 0.03) * size);
+    search.addRows(
+      pair.from.descriptors,
+      pair.to.descriptors,
+      (count === FINE ? FINE_DESCRIPTOR_WEIGHT : DESCRIPTOR_WEIGHT) * size,
+    );
     search.addRows(
       this.from.landmarkRows,
       this.to.landmarkRows,
-      (20 * size) / Math.min(pair.landmarks.length, LANDMARK_ROWS),
+      (LANDMARK_WEIGHT * size) / Math.min(pair.landmarks.length, LANDMARK_ROWS),
     );
-    if (size <= (T.orientUpTo ?? 30)) {
+    if (size <= ORIENTED_SIZES) {
       const inner = Math.min(size, GRADIENT_FUNCTIONS);
       this.product(this.scratch, 2 * FINE, matrix, this.gradients, 2 * FINE, inner, ORIENTING_FUNCTIONS + 1, count);
       const [second, secondOut] = [this.gradients.subarray(FINE), this.scratch.subarray(FINE)];
       this.product(secondOut, 2 * FINE, matrix, second, 2 * FINE, inner, ORIENTING_FUNCTIONS + 1, count);
       writeOrientation(this.orientation, this.scratch, pair.to.eigenvalues.subarray(0, size), count);
-      search.addRows(this.orientation, this.targetOrientation, (T.orient ?? 0.15) * size);
+      search.addRows(this.orientation, this.targetOrientation, ORIENTATION_WEIGHT * size);
     }
+  }
+
+  /** Lends `work` the source's samples, each placed where the map takes it. */
+  deformed<Result>({ forward }: SampleMap, work: (deformation: Deformation) => Result): Result {
+    const { arena, pair } = this;
+    return arena.scoped(() => work(new Deformation(arena, pair.from, pickRows(pair.to.positions, forward, 3))));
   }
 
   private transfer(out: Embedding, basis: Basis, matrix: Float32Array, size: number, count: number): void {
@@ -183,7 +203,7 @@ function loadBasis(arena: Arena, shape: MatchShape, landmarks: number[]): Basis 
   landmarks.slice(0, LANDMARK_ROWS).forEach((sample, row) => {
     // Levelling off makes it tell most near the landmark, where it is right even for shapes of other proportions.
     landmarkRows.set(
-      flood.from(sample).map((distance) => Math.exp(-distance / 0.4)),
+      flood.from(sample).map((distance) => Math.exp(-distance / LANDMARK_REACH)),
       row * FINE,
     );
   });

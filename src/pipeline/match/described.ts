@@ -2,6 +2,7 @@
 
 import type { Warp } from "../../match/align.ts";
 import { type LocatedVertices, locateVertices, mapVertices, VertexIndex } from "../../match/dense-map.ts";
+import { type Landmark, placeLandmarks } from "../../match/landmarks.ts";
 import { type MatchShape, prepareMatching } from "../../match/match-shape.ts";
 import type { ShapePair } from "../../match/sample-map.ts";
 import { openShape } from "../shape/folder.ts";
@@ -50,23 +51,20 @@ export class DescribedShapes {
   }
 
   /** @param landmarks pairs of input vertices */
-  async pair(from: StoredShape, to: StoredShape, landmarks: [number, number][] = []): Promise<ShapePair> {
+  async pair(from: StoredShape, to: StoredShape, landmarks: Landmark[] = []): Promise<ShapePair> {
     const here = await this.samples(from);
     const there = await this.samples(to);
     this.held = new Map().set(from.id, here).set(to.id, there);
-    const sources = await this.samplesAt(
+    const sources = await this.sitesOf(
       from,
-      here,
       landmarks.map(([vertex]) => vertex),
     );
-    const targets = await this.samplesAt(
+    const targets = await this.sitesOf(
       to,
-      there,
       landmarks.map(([, vertex]) => vertex),
     );
-    const placed = sources.map((sample, i): [number, number] => [sample, targets[i]]);
-    // An outlier of a scan has no place on its surface, and so says nothing.
-    return { from: here, to: there, landmarks: placed.filter((samples) => !samples.includes(-1)) };
+    const sites = sources.map((site, i): Landmark => [site, targets[i]]);
+    return { from: here, to: there, landmarks: placeLandmarks(here, there, sites) };
   }
 
   /** The vertex of `to` for each vertex of `from`, or -1. */
@@ -88,15 +86,15 @@ export class DescribedShapes {
     return blockKeys({ tenant: this.tenant, id }, vertices);
   }
 
-  private async samplesAt(shape: StoredShape, { siteSamples }: MatchShape, vertices: number[]): Promise<number[]> {
-    const samples = vertices.map(() => -1);
+  private async sitesOf(shape: StoredShape, vertices: number[]): Promise<number[]> {
+    const sites = vertices.map(() => -1);
     for (const [block, key] of this.blocks(shape).entries()) {
       if (!vertices.some((vertex) => Math.floor(vertex / BLOCK) === block)) continue;
       const { nearest } = await readRecord<LocatedVertices>(this.store, key);
       vertices.forEach((vertex, i) => {
-        if (Math.floor(vertex / BLOCK) === block) samples[i] = siteSamples[nearest[vertex % BLOCK]] ?? -1;
+        if (Math.floor(vertex / BLOCK) === block) sites[i] = nearest[vertex % BLOCK];
       });
     }
-    return samples;
+    return sites;
   }
 }

@@ -2,6 +2,8 @@ import type { Leg, SearchedPair } from "./pair-stages.ts";
 import { compareText, type PairChoice } from "./pairs.ts";
 
 const MOST_DETOURS = 3;
+/** A leg that costs so many times more than the pair's own map is likelier to be wrong than that is. */
+const WORST_LEG = 1.3;
 
 interface ScoredLeg extends Leg {
   cost: number;
@@ -20,10 +22,12 @@ export function chooseDetours(pairs: PairChoice[], searched: SearchedPair[]): [L
     link(from, to, { ...searched[i], reversed: false });
     link(to, from, { ...searched[i], reversed: true });
   });
-  return pairs.map(({ from, to }) => {
+  return pairs.map(({ from, to }, i) => {
     const ways = [...(legs.get(from) ?? [])].flatMap(([third, first]) => {
       const second = legs.get(third)?.get(to);
-      return second ? [{ first, second, cost: Math.max(first.cost, second.cost) }] : [];
+      if (second === undefined) return [];
+      const cost = Math.max(first.cost, second.cost);
+      return cost <= WORST_LEG * searched[i].cost ? [{ first, second, cost }] : [];
     });
     ways.sort((a, b) => a.cost - b.cost || compareText(a.first.id + a.second.id, b.first.id + b.second.id));
     return ways.slice(0, MOST_DETOURS).map(({ first, second }) => [withoutCost(first), withoutCost(second)]);

@@ -1,6 +1,7 @@
 /** One pair's stages. Each looks for its own result first, so a pair is computed once, whichever tile it falls in. */
 import { writeNpy } from "../../formats/npy.ts";
 import { assessMap } from "../../match/confidence.ts";
+import type { Landmark } from "../../match/landmarks.ts";
 import { type FinishedMap, type FoundMap, Matcher } from "../../match/matcher.ts";
 import { composeMaps, reverseMap, type SampleMap, type ShapePair } from "../../match/sample-map.ts";
 import { findRecord, readRecord, writeRecord } from "../storage/container.ts";
@@ -16,7 +17,7 @@ const REPORT_VERSION = 1;
 export interface PairTask {
   from: StoredShape;
   to: StoredShape;
-  landmarks?: [from: number, to: number][];
+  landmarks?: Landmark[];
 }
 
 /** Another pair's map, on the way through a third shape. */
@@ -43,8 +44,8 @@ export interface PublishedPair {
 }
 
 /** All that a later query needs. */
-export interface StoredMap extends Omit<FinishedMap, "functionalMap"> {
-  landmarks: ShapePair["landmarks"];
+export interface StoredMap extends Pick<FinishedMap, "map" | "warp"> {
+  landmarks: Landmark[];
 }
 
 /** The same for the same two contents and landmarks, whatever the shapes are called. */
@@ -87,14 +88,16 @@ export class PairStages {
       detours.push(composeMaps(await this.leg(first), await this.leg(second)));
     const chosen = this.matcher.repair(pair, await readRecord<FoundMap>(this.store, this.searchKey(scope.id)), detours);
     const map = await digestJson([[...chosen.map.forward], [...chosen.map.backward]]);
-    const finished = await this.finish(task, pair, chosen.map, (name) => mapKey(scope, map, name));
+    await this.finish(task, pair, chosen.map, (name) => mapKey(scope, map, name));
 
-    const assessed = assessMap(chosen, finished);
-    const { repaired } = chosen;
+    const assessed = assessMap(chosen);
+    const { cost, rivalCost, cycleErrors, repaired } = chosen;
     const report = {
       version: REPORT_VERSION,
       ...assessed,
-      thirdShapes: detours.length,
+      cost,
+      rivalCost: rivalCost < Infinity ? rivalCost : null,
+      cycleErrors,
       repaired,
       landmarks: pair.landmarks.length,
     };
@@ -111,17 +114,14 @@ export class PairStages {
     pair: ShapePair,
     map: SampleMap,
     keyOf: (name: "map.txt" | "fmap.npy" | "warp") => string,
-  ): Promise<StoredMap> {
+  ): Promise<void> {
     const { store } = this;
-    const known = await findRecord<StoredMap>(store, keyOf("warp"));
-    if (known !== null && (await this.allExist([keyOf("map.txt"), keyOf("fmap.npy")]))) return known;
-    const { functionalMap, ...finished } = this.matcher.finish(pair, map);
+    if (await this.allExist([keyOf("map.txt"), keyOf("fmap.npy"), keyOf("warp")])) return;
+    const { functionalMap, size, ...finished } = this.matcher.finish(pair, map);
     const indices = await this.shapes.vertexMap(task.from, task.to, pair, finished.warp);
     await store.put(keyOf("map.txt"), encodeIndices(indices, "txt"));
-    await store.put(keyOf("fmap.npy"), writeNpy(functionalMap, [finished.size, finished.size]));
-    const stored = { ...finished, landmarks: pair.landmarks };
-    await writeRecord(store, keyOf("warp"), stored);
-    return stored;
+    await store.put(keyOf("fmap.npy"), writeNpy(functionalMap, [size, size]));
+    await writeRecord(store, keyOf("warp"), { ...finished, landmarks: pair.landmarks } satisfies StoredMap);
   }
 
   private async leg({ id, reversed }: Leg): Promise<SampleMap> {

@@ -1,6 +1,7 @@
 /** Which shapes of a dataset are matched. The choice depends on names and spectra, never on the order of the list. */
 import * as z from "zod";
 import { InputError } from "../../errors.ts";
+import type { Landmark } from "../../match/landmarks.ts";
 import { spectralDistance } from "../../spectral/descriptor.ts";
 
 /** More would not fit one Workflow instance's steps and subrequests. */
@@ -22,7 +23,7 @@ export interface PairChoice {
   /** Indices into the list of shapes. */
   from: number;
   to: number;
-  landmarks?: [from: number, to: number][];
+  landmarks?: Landmark[];
 }
 
 export interface NamedSpectrum {

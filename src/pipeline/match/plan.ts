@@ -1,5 +1,5 @@
 /** Matches a dataset in three fanned-out stages: describe the shapes, search each pair alone, repair and publish. */
-import { InputError } from "../../errors.ts";
+import { checkLandmarks } from "../../match/landmarks.ts";
 import type { Plan, Steps } from "../engine/plan.ts";
 import { describeTile, publishTile, searchTile, type TileChunk } from "./chunks.ts";
 import { chooseDetours } from "./detours.ts";
@@ -48,7 +48,10 @@ interface Stage<Task, Result> {
 export function matchPlan(record: RecordPairs): Plan<MatchJob, MatchResult> {
   return async (steps: Steps, job: MatchJob): Promise<MatchResult> => {
     const { tenant, shapes, pairs } = job;
-    checkLandmarks(job);
+    for (const { from, to, landmarks = [] } of pairs) {
+      checkLandmarks(landmarks, 0, shapes[from]);
+      checkLandmarks(landmarks, 1, shapes[to]);
+    }
     const stored = shapes.map(({ id, vertices }): StoredShape => ({ id, vertices }));
     const tasks = pairs.map((pair): PairTask => ({ ...pair, from: stored[pair.from], to: stored[pair.to] }));
     const used = new Map(tasks.flatMap(({ from, to }) => [from, to]).map((shape) => [shape.id, shape]));
@@ -78,17 +81,6 @@ export function matchPlan(record: RecordPairs): Plan<MatchJob, MatchResult> {
     });
     return { pairs: pairs.length, warnings: published.filter(({ warning }) => warning !== null).length };
   };
-}
-
-function checkLandmarks({ shapes, pairs }: MatchJob): void {
-  for (const { from, to, landmarks = [] } of pairs) {
-    for (const [side, { name, vertices }] of [shapes[from], shapes[to]].entries()) {
-      const beyond = landmarks.find((landmark) => landmark[side] >= vertices);
-      if (beyond === undefined) continue;
-      const message = `${name} has no vertex ${beyond[side]}: landmarks count from 0 to ${vertices - 1}.`;
-      throw new InputError("invalid-landmark", message);
-    }
-  }
 }
 
 /** Each lane takes every sixth tile, so that a replay asks for the same steps whichever finished first. */

@@ -1,11 +1,10 @@
 /** What matching costs, in work units of about a millisecond. Tiles are cut by these figures. */
 import type { StoredShape } from "./files.ts";
-import type { PairChoice } from "./pairs.ts";
 
 export const SEARCH_WORK = 400;
 /** With every way through a third shape tried. Most pairs try none. */
-export const REPAIR_WORK = 150;
-export const FINISH_WORK = 200;
+const REPAIR_WORK = 100;
+export const FINISH_WORK = 150;
 
 export function describeWork({ vertices }: Pick<StoredShape, "vertices">): number {
   return 300 + vertices / 3000;
@@ -21,9 +20,4 @@ export function publishWork(from: Pick<StoredShape, "vertices">, to: Pick<Stored
 
 export function pairWork(from: Pick<StoredShape, "vertices">, to: Pick<StoredShape, "vertices">): number {
   return Math.ceil(SEARCH_WORK + publishWork(from, to));
-}
-
-/** The sum of the `work` that the plan will report for these pairs. */
-export function quoteMatches(shapes: Pick<StoredShape, "vertices">[], pairs: PairChoice[]): number {
-  return pairs.reduce((sum, { from, to }) => sum + pairWork(shapes[from], shapes[to]), 0);
 }

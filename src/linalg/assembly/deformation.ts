@@ -1,0 +1,257 @@
+// As-rigid-as-possible deformation of a graph of points, in single precision with one point to a vector.
+// Points and normals are packed in threes and rotations in nines, by column; a spare number must follow each array.
+// Springs (three columns), loads and the solver's own vectors are padded to fours.
+import { integer } from "./shared/f64";
+
+/** Each doubles the power, so the leading eigenvector wins even when it leads by a few percent. */
+const SQUARINGS = 7;
+
+function packed(array: usize, index: i32): v128 {
+  return v128.and(v128.load(array + <usize>index * 12), i32x4(-1, -1, -1, 0));
+}
+
+function setPacked(array: usize, index: i32, value: v128): void {
+  v128.store64_lane(array + <usize>index * 12, value, 0);
+  v128.store32_lane(array + <usize>index * 12, value, 2, 8);
+}
+
+function padded(array: usize, index: i32): v128 {
+  return v128.load(array + ((<usize>index) << 4));
+}
+
+function setPadded(array: usize, index: i32, value: v128): void {
+  v128.store(array + ((<usize>index) << 4), value);
+}
+
+function spread(array: usize, index: i32): v128 {
+  return v128.load32_splat(array + ((<usize>index) << 2));
+}
+
+function plus(sum: v128, a: v128, b: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(a, b));
+}
+
+function laneSum(v: v128): f32 {
+  const pairs = f32x4.add(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+/** The matrix with columns a, b and c, times v. */
+function times(a: v128, b: v128, c: v128, v: v128): v128 {
+  const first = f32x4.mul(a, v128.shuffle<f32>(v, v, 0, 0, 0, 0));
+  return plus(plus(first, b, v128.shuffle<f32>(v, v, 1, 1, 1, 1)), c, v128.shuffle<f32>(v, v, 2, 2, 2, 2));
+}
+
+function vector(x: f32, y: f32, z: f32, w: f32): v128 {
+  return f32x4.replace_lane(f32x4.replace_lane(f32x4.replace_lane(f32x4.splat(x), 1, y), 2, z), 3, w);
+}
+
+/** The same for four columns. */
+function timesFour(a: v128, b: v128, c: v128, d: v128, v: v128): v128 {
+  return plus(inline.always(times(a, b, c, v)), d, v128.shuffle<f32>(v, v, 3, 3, 3, 3));
+}
+
+/**
+ * Writes the rotation R that maximises trace(Rᵀ S), for S with columns a, b and c. It is never a reflection.
+ * Its quaternion is the leading eigenvector of a 4 x 4 matrix (Horn 1987), found here by repeated squaring.
+ */
+function setBestRotation(rotations: usize, index: i32, a: v128, b: v128, c: v128): void {
+  const xx = f32x4.extract_lane(a, 0);
+  const yy = f32x4.extract_lane(b, 1);
+  const zz = f32x4.extract_lane(c, 2);
+  const wx = f32x4.extract_lane(b, 2) - f32x4.extract_lane(c, 1);
+  const wy = f32x4.extract_lane(c, 0) - f32x4.extract_lane(a, 2);
+  const wz = f32x4.extract_lane(a, 1) - f32x4.extract_lane(b, 0);
+  const xy = f32x4.extract_lane(a, 1) + f32x4.extract_lane(b, 0);
+  const xz = f32x4.extract_lane(c, 0) + f32x4.extract_lane(a, 2);
+  const yz = f32x4.extract_lane(b, 2) + f32x4.extract_lane(c, 1);
+  // No eigenvalue is below -√3 |S|, so this shift makes the largest one the largest in size too.
+  const shift = sqrt<f32>(3 * laneSum(plus(plus(f32x4.mul(a, a), b, b), c, c))) + <f32>1e-15;
+  let w = vector(shift + xx + yy + zz, wx, wy, wz);
+  let x = vector(wx, shift + xx - yy - zz, xy, xz);
+  let y = vector(wy, xy, shift - xx + yy - zz, yz);
+  let z = vector(wz, xz, yz, shift - xx - yy + zz);
+  for (let i = 0; i < SQUARINGS; i++) {
+    const trace = f32x4.extract_lane(w, 0) + f32x4.extract_lane(x, 1) + f32x4.extract_lane(y, 2);
+    const scale = f32x4.splat(<f32>1 / (trace + f32x4.extract_lane(z, 3)));
+    const square = f32x4.mul(scale, scale);
+    const nextW = inline.always(timesFour(w, x, y, z, w));
+    const nextX = inline.always(timesFour(w, x, y, z, x));
+    const nextY = inline.always(timesFour(w, x, y, z, y));
+    z = f32x4.mul(square, inline.always(timesFour(w, x, y, z, z)));
+    w = f32x4.mul(square, nextW);
+    x = f32x4.mul(square, nextX);
+    y = f32x4.mul(square, nextY);
+  }
+  const first = f32x4.extract_lane(w, 0);
+  const second = f32x4.extract_lane(x, 1);
+  const third = f32x4.extract_lane(y, 2);
+  const largest = max(max(first, second), max(third, f32x4.extract_lane(z, 3)));
+  setQuaternion(rotations, index, first === largest ? w : second === largest ? x : third === largest ? y : z);
+}
+
+function setQuaternion(rotations: usize, index: i32, quaternion: v128): void {
+  const w = f32x4.extract_lane(quaternion, 0);
+  const x = f32x4.extract_lane(quaternion, 1);
+  const y = f32x4.extract_lane(quaternion, 2);
+  const z = f32x4.extract_lane(quaternion, 3);
+  const scale = f32x4.splat(<f32>2 / (w * w + x * x + y * y + z * z));
+  setPacked(
+    rotations,
+    3 * index,
+    plus(f32x4(1, 0, 0, 0), scale, vector(-y * y - z * z, x * y + w * z, x * z - w * y, 0)),
+  );
+  setPacked(
+    rotations,
+    3 * index + 1,
+    plus(f32x4(0, 1, 0, 0), scale, vector(x * y - w * z, -x * x - z * z, y * z + w * x, 0)),
+  );
+  setPacked(
+    rotations,
+    3 * index + 2,
+    plus(f32x4(0, 0, 1, 0), scale, vector(x * z + w * y, y * z - w * x, -x * x - y * y, 0)),
+  );
+}
+
+/**
+ * Sets each point's rotation to the one that best takes its links from `rest` to `positions` and its normal to
+ * `facing`, and that differs least from its neighbours'.
+ */
+export function fitRotations(
+  rotations: usize,
+  positions: usize,
+  rest: usize,
+  start: usize,
+  items: usize,
+  stiffness: usize,
+  count: i32,
+  normals: usize,
+  facing: usize,
+  normalWeight: f32,
+  smoothness: f32,
+): void {
+  const likeness = f32x4.splat(smoothness);
+  for (let i = 0; i < count; i++) {
+    const wanted = f32x4.mul(f32x4.splat(normalWeight), padded(facing, i));
+    let a = f32x4.mul(wanted, spread(normals, 3 * i));
+    let b = f32x4.mul(wanted, spread(normals, 3 * i + 1));
+    let c = f32x4.mul(wanted, spread(normals, 3 * i + 2));
+    const here = packed(positions, i);
+    const resting = packed(rest, i);
+    for (let link = integer(start, i), end = integer(start, i + 1); link < end; link++) {
+      const j = integer(items, link);
+      const weight = spread(stiffness, link);
+      const step = f32x4.mul(weight, f32x4.sub(packed(positions, j), here));
+      const was = f32x4.sub(packed(rest, j), resting);
+      const share = f32x4.mul(weight, likeness);
+      a = plus(plus(a, step, v128.shuffle<f32>(was, was, 0, 0, 0, 0)), share, packed(rotations, 3 * j));
+      b = plus(plus(b, step, v128.shuffle<f32>(was, was, 1, 1, 1, 1)), share, packed(rotations, 3 * j + 1));
+      c = plus(plus(c, step, v128.shuffle<f32>(was, was, 2, 2, 2, 2)), share, packed(rotations, 3 * j + 2));
+    }
+    setBestRotation(rotations, i, a, b, c);
+  }
+}
+
+/**
+ * Adds to each point's load the force of its links, each of which would lie as its two ends' rotations put it. First
+ * sets each link's stiffness to 1 / √(1 + (error / tolerated)²). Writes each point's mean error to `strains`.
+ */
+export function addLinkForces(
+  loads: usize,
+  positions: usize,
+  rest: usize,
+  start: usize,
+  items: usize,
+  stiffness: usize,
+  count: i32,
+  rotations: usize,
+  strains: usize,
+  tolerated: f32,
+): void {
+  for (let i = 0; i < count; i++) {
+    const here = packed(positions, i);
+    const resting = packed(rest, i);
+    let force = padded(loads, i);
+    let strain: f32 = 0;
+    const end = integer(start, i + 1);
+    for (let link = integer(start, i); link < end; link++) {
+      const j = integer(items, link);
+      const a = f32x4.add(packed(rotations, 3 * i), packed(rotations, 3 * j));
+      const b = f32x4.add(packed(rotations, 3 * i + 1), packed(rotations, 3 * j + 1));
+      const c = f32x4.add(packed(rotations, 3 * i + 2), packed(rotations, 3 * j + 2));
+      const half = f32x4.mul(f32x4.splat(0.5), f32x4.sub(packed(rest, j), resting));
+      const error = f32x4.sub(f32x4.sub(packed(positions, j), here), inline.always(times(a, b, c, half)));
+      const squared = laneSum(f32x4.mul(error, error));
+      const weight = tolerated / sqrt<f32>(tolerated * tolerated + squared);
+      store<f32>(stiffness + ((<usize>link) << 2), weight);
+      force = plus(force, f32x4.splat(weight), error);
+      strain += sqrt<f32>(squared);
+    }
+    setPadded(loads, i, force);
+    store<f32>(strains + ((<usize>i) << 2), strain / <f32>max(end - integer(start, i), 1));
+  }
+}
+
+/**
+ * Moves the points to balance the loads against the springs and links, by conjugate gradients with a Jacobi
+ * preconditioner. The loads are used up. Needs room for 12 numbers a point in `scratch`.
+ */
+export function balanceLoads(
+  loads: usize,
+  positions: usize,
+  springs: usize,
+  start: usize,
+  items: usize,
+  stiffness: usize,
+  count: i32,
+  iterations: i32,
+  scratch: usize,
+): void {
+  const direction = scratch;
+  const product = direction + ((<usize>count) << 4);
+  const inverse = product + ((<usize>count) << 4);
+  let sizes = f32x4.splat(0);
+  for (let i = 0; i < count; i++) {
+    let diagonal = f32x4.add(
+      f32x4.add(spread(springs, 12 * i), spread(springs, 12 * i + 5)),
+      spread(springs, 12 * i + 10),
+    );
+    diagonal = plus(f32x4.splat(1e-6), diagonal, f32x4.splat(1.0 / 3));
+    for (let link = integer(start, i), end = integer(start, i + 1); link < end; link++) {
+      diagonal = f32x4.add(diagonal, spread(stiffness, link));
+    }
+    setPadded(inverse, i, f32x4.div(f32x4.splat(1), diagonal));
+    setPadded(direction, i, f32x4.mul(padded(inverse, i), padded(loads, i)));
+    sizes = plus(sizes, padded(direction, i), padded(loads, i));
+  }
+  let size = laneSum(sizes);
+  for (let iteration = 0; iteration < iterations; iteration++) {
+    let curvatures = f32x4.splat(0);
+    for (let i = 0; i < count; i++) {
+      const here = padded(direction, i);
+      let sum = inline.always(
+        times(padded(springs, 3 * i), padded(springs, 3 * i + 1), padded(springs, 3 * i + 2), here),
+      );
+      for (let link = integer(start, i), end = integer(start, i + 1); link < end; link++) {
+        sum = plus(sum, spread(stiffness, link), f32x4.sub(here, padded(direction, integer(items, link))));
+      }
+      setPadded(product, i, sum);
+      curvatures = plus(curvatures, here, sum);
+    }
+    const curvature = laneSum(curvatures);
+    if (!(curvature > <f32>1e-20)) return;
+    const step = f32x4.splat(size / curvature);
+    sizes = f32x4.splat(0);
+    for (let i = 0; i < count; i++) {
+      setPacked(positions, i, plus(packed(positions, i), step, padded(direction, i)));
+      const residual = f32x4.sub(padded(loads, i), f32x4.mul(step, padded(product, i)));
+      setPadded(loads, i, residual);
+      sizes = plus(sizes, f32x4.mul(residual, padded(inverse, i)), residual);
+    }
+    const kept = f32x4.splat(laneSum(sizes) / size);
+    size = laneSum(sizes);
+    for (let i = 0; i < count; i++) {
+      setPadded(direction, i, plus(f32x4.mul(padded(inverse, i), padded(loads, i)), kept, padded(direction, i)));
+    }
+  }
+}
