@@ -4,6 +4,7 @@ import { zipSync } from "fflate";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { AdminClient, Client } from "../../src/service/client.ts";
+import { formatNumber } from "../../src/web/text.ts";
 import { lumpObj } from "../support/cli.ts";
 import { type Host, startHost } from "../support/host.ts";
 import { findBrowser, launchBrowser, pictureOf } from "./browser.ts";
@@ -99,7 +100,8 @@ describe.skipIf(executable === undefined)("the viewer", () => {
 
     await page.locator(".job.succeeded").nth(1).waitFor();
     const failed = await page.locator(".job.failed").innerText();
-    expect(failed).toContain((await client.getShape("<b>lumps", "broken")).error.message);
+    const { error } = await client.getShape("<b>lumps", "broken");
+    expect(failed).toContain(error.message.slice(-30));
     const { shape, progress } = (await client.listJobs()).find(({ file }) => file === `${MARKUP}.obj`);
     const row = page.locator(".job", { hasText: shape });
     expect(shape).toContain("img src=x onerror=alert(1)");
@@ -107,6 +109,23 @@ describe.skipIf(executable === undefined)("the viewer", () => {
     expect((await row.locator("polyline").getAttribute("points")).split(" ")).toHaveLength(progress.energies.length);
     expect(await page.locator("h1").innerText()).toBe("<b>lumps");
     expect(await page.locator("main img, main b").count()).toBe(0);
+  });
+
+  test("follows a running job's stage, iteration and energy", async () => {
+    // A small fit is over between two polls, so a finished job's own record is played back.
+    const job = (await client.listJobs()).find(({ shape }) => shape === "bent");
+    let iteration = 2;
+    await page.route("**/v1/jobs?*", (request) => {
+      const progress = { stage: "fit", fraction: 0.5, iteration, energies: job.progress.energies.slice(0, iteration) };
+      return request.fulfill({
+        json: { items: [{ ...job, status: "running", finishedAt: null, progress }], nextCursor: null },
+      });
+    });
+    await page.reload();
+    await shows("Fitting · iteration 2");
+    iteration = 3;
+    await shows(`Fitting · iteration 3 · energy ${formatNumber(job.progress.energies[2])}`);
+    await page.unrouteAll({ behavior: "wait" });
   });
 
   test("draws a shape, and a click gives the service's own geodesic and the signatures", async () => {

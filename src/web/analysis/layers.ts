@@ -16,7 +16,7 @@ export interface Drawing {
   normals?: Float32Array;
   /** 3m. Without them the vertices are drawn as points. */
   triangles?: Uint32Array;
-  /** Two vertices for each line of a wireframe that leaves out the diagonals of quads. */
+  /** Two vertices for each line of its wireframe, if that is not the edges of its triangles. */
   edges?: Uint32Array;
 }
 
@@ -33,7 +33,18 @@ export function surfaceLayer(surface: QuadMesh, frame: Frame): Layer {
   while (level > 1 && (surface.quads.length / 4) * 4 ** level > MOST_CELLS) level--;
   const { positions, triangles, points } = tessellate(surface, level);
   const normals = Float32Array.from(normalField(surface).at(points));
-  return { positions: framed(positions, frame), normals, triangles: Uint32Array.from(triangles), points };
+  const edges = patchBorders(triangles, positions.length / 3, 2 * 4 ** level);
+  return { positions: framed(positions, frame), normals, triangles: Uint32Array.from(triangles), edges, points };
+}
+
+/** The images of the cage's edges on the surface. Each patch is a run of `perPatch` triangles. */
+function patchBorders(triangles: Int32Array, vertexCount: number, perPatch: number): Uint32Array {
+  const patchOf = (halfEdge: number): number => Math.floor(halfEdge / (3 * perPatch));
+  const ends: number[] = [];
+  findTwins(triangles, 3, vertexCount).forEach((twin, h) => {
+    if (patchOf(twin) < patchOf(h)) ends.push(triangles[h], triangles[h % 3 === 2 ? h - 2 : h + 1]);
+  });
+  return Uint32Array.from(ends);
 }
 
 /** Each quad has corners of its own and one normal, so that its diagonal does not show. */

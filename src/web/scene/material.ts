@@ -53,7 +53,7 @@ const FRAGMENT_SHADER = `
       ambient = 0.55;
       colour = vTint;
       #ifdef GRID
-        vec3 cells = 36.0 * vPlace;
+        vec3 cells = 28.0 * vPlace;
         colour *= 1.0 - 0.6 * max(line(cells.x), max(line(cells.y), line(cells.z)));
       #endif
     #endif

@@ -1,4 +1,5 @@
 import { BufferAttribute, BufferGeometry, LineBasicMaterial, LineSegments, Mesh, Points, Sphere, Vector3 } from "three";
+import { vertexAreas } from "../../mesh/measure.ts";
 import type { Drawing } from "../analysis/layers.ts";
 import { NO_VALUE, type Paint, ShapeMaterial } from "./material.ts";
 
@@ -22,9 +23,15 @@ export class Model {
     const { positions, edges, triangles = new Uint32Array(0) } = this.drawing;
     this.lines ??= new LineSegments(
       geometryOf(positions, edges ?? triangleEdges(triangles)),
-      new LineBasicMaterial({ color: edges ? 0x1d4f7c : 0x1b2430, transparent: true, opacity: edges ? 0.85 : 0.18 }),
+      new LineBasicMaterial({ color: 0x14283c, transparent: true, opacity: edges ? 0.7 : 0.18 }),
     );
     return this.lines;
+  }
+
+  area(): number {
+    const { positions, triangles = [] } = this.drawing;
+    const areas = vertexAreas({ positions: Float64Array.from(positions), triangles: Int32Array.from(triangles) });
+    return areas.reduce((sum, area) => sum + area, 0);
   }
 
   /** Without a paint, the bare shape. */
@@ -43,7 +50,7 @@ export class Model {
   /** Sizes a cloud's points so that they just fail to cover the surface. `pixels` span a unit at unit distance. */
   scalePoints(pixels: number): void {
     this.body.material.uniforms.pointSize.value =
-      pixels * Math.min(0.008, 1 / Math.sqrt(this.drawing.positions.length));
+      pixels * Math.min(0.008, 1.6 / Math.sqrt(this.drawing.positions.length));
   }
 
   /** Refills a buffer that is there already, since three.js would not free one that was replaced. */

@@ -35,22 +35,17 @@ export class Orbit {
     return height / 2 / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2));
   }
 
-  /** Looks from the given azimuth and a little above, from just far enough to see all the points. */
-  frame(points: Vector3[], azimuth: number): void {
+  /**
+   * Looks from the given azimuth and a little above, from just far enough to see all the points.
+   * @param others points of another shape, which would have to fit from the same distance
+   */
+  frame(points: Vector3[], others: Vector3[], azimuth: number): void {
     const { camera, controls } = this;
     camera.position.setFromSphericalCoords(1, Math.PI / 2 - ELEVATION, azimuth);
     camera.lookAt(0, 0, 0);
-    const toCamera = camera.quaternion.clone().invert();
-    const seen = points.map((point) => point.clone().applyQuaternion(toCamera));
-    const reach = 2 * MARGIN * Orbit.focalLength(1);
-    // Two opposite sides of the view are slid inward until each touches the points. Where they cross is the camera.
-    const closeIn = (axis: "x" | "y", slope: number): { middle: number; distance: number } => {
-      const [high, low] = [1, -1].map((sign) => Math.max(...seen.map((point) => sign * point[axis] + point.z / slope)));
-      return { middle: (high - low) / 2, distance: (slope * (high + low)) / 2 };
-    };
-    const [across, upward] = [closeIn("x", reach / camera.aspect), closeIn("y", reach)];
-    this.fitted = Math.max(across.distance, upward.distance);
-    this.home.set(across.middle, upward.middle, 0).applyQuaternion(camera.quaternion);
+    const { x, y, z } = this.closestView(points);
+    this.fitted = Math.max(z, others.length > 0 ? this.closestView(others).z : 0);
+    this.home.set(x, y, 0).applyQuaternion(camera.quaternion);
     camera.position.multiplyScalar(this.fitted).add(controls.target.copy(this.home));
     controls.update();
   }
@@ -70,6 +65,19 @@ export class Orbit {
     stance.radius *= this.fitted / leader.fitted;
     this.controls.target.copy(leader.controls.target).sub(leader.home).add(this.home);
     this.stand(stance);
+  }
+
+  /** Slides opposite sides of the view inward until each touches the points. Gives where they cross, in its own axes. */
+  private closestView(points: Vector3[]): Vector3 {
+    const toCamera = this.camera.quaternion.clone().invert();
+    const seen = points.map((point) => point.clone().applyQuaternion(toCamera));
+    const closeIn = (axis: "x" | "y", slope: number): [middle: number, distance: number] => {
+      const [high, low] = [1, -1].map((sign) => Math.max(...seen.map((point) => sign * point[axis] + point.z / slope)));
+      return [(high - low) / 2, (slope * (high + low)) / 2];
+    };
+    const reach = 2 * MARGIN * Orbit.focalLength(1);
+    const [[x, across], [y, upward]] = [closeIn("x", reach / this.camera.aspect), closeIn("y", reach)];
+    return new Vector3(x, y, Math.max(across, upward));
   }
 
   private stance(): Spherical {

@@ -1,4 +1,4 @@
-import { Box3, Group, type Object3D, Raycaster, Scene, Vector2, Vector3, WebGLRenderer } from "three";
+import { Box3, Group, MathUtils, Raycaster, Scene, Vector2, Vector3, WebGLRenderer } from "three";
 import { watchSize } from "../dom.ts";
 import { createMarker } from "./marker.ts";
 import type { Model } from "./model.ts";
@@ -13,6 +13,8 @@ const CLICK_SLACK = 5;
 /** A canvas that shows one shape. It draws only when something has changed. Points are vertices of `surface`. */
 export class Stage {
   readonly canvas: HTMLCanvasElement = document.createElement("canvas");
+  /** The stage beside it. */
+  partner?: Stage;
   private readonly orbit: Orbit = new Orbit(this.canvas);
   /** Called for a click, a tap or Enter on the shape. */
   onPick?: (point: number) => void;
@@ -22,13 +24,14 @@ export class Stage {
   onTurn?: () => void;
   private readonly renderer: WebGLRenderer;
   private readonly surface: Model;
+  /** The root of the surface's area. */
+  private readonly size: number;
   private readonly content = new Group();
   private readonly marker = createMarker();
   private readonly turned = new Group().add(this.content, this.marker);
   private readonly scene = new Scene().add(this.turned);
   private shown: Model;
   private frameRequest?: number;
-  private azimuth?: number;
   private hasMoved = false;
 
   constructor(surface: Model, name: string, signal: AbortSignal) {
@@ -37,6 +40,7 @@ export class Stage {
     if (context === null) throw new Error("This browser has no WebGL 2, which the viewer needs to draw a shape.");
     this.renderer = new WebGLRenderer({ canvas: this.canvas, context, alpha: true });
     this.surface = this.shown = surface;
+    this.size = Math.sqrt(surface.area());
     const ariaLabel = `${name}. Arrow keys turn it, plus and minus zoom, and Enter picks the point in the middle.`;
     Object.assign(this.canvas, { tabIndex: 0, role: "application", ariaLabel });
     this.canvas.addEventListener("webglcontextrestored", () => this.redraw());
@@ -46,9 +50,10 @@ export class Stage {
     this.show(surface);
   }
 
-  show(model: Model, ...extras: Object3D[]): void {
+  show(model: Model, hasWireframe: boolean = false): void {
     this.shown = model;
-    this.content.clear().add(model.body, ...extras);
+    this.content.clear().add(model.body);
+    if (hasWireframe) this.content.add(model.wireframe);
     this.redraw();
   }
 
@@ -58,19 +63,23 @@ export class Stage {
     this.redraw();
   }
 
-  /** Stands the shape up and frames it, as seen from `azimuth` or else from a side that shows its length. */
-  standUp(up: Up, azimuth?: number): number {
+  /** Turns the shape so that `up` is up. The view needs a reset afterwards. */
+  standUp(up: Up): void {
     const [x, z] = UP_TURNS[up];
     this.turned.rotation.set(x, 0, z);
-    const extent = new Box3().setFromPoints(this.framingPoints()).getSize(new Vector3());
-    this.azimuth = azimuth ?? (extent.z > 1.2 * extent.x ? 1 : 0.35);
-    this.resetView();
-    return this.azimuth;
   }
 
+  /** Frames the shape from a side that shows its length. Partners get one direction, and equal areas on the screen. */
   resetView(): void {
+    const { partner } = this;
+    const points = this.framingPoints();
+    const others = partner?.framingPoints().map((point) => point.multiplyScalar(this.size / partner.size)) ?? [];
+    const extent = [points, others].reduce(
+      (sum, some) => sum.add(new Box3().setFromPoints(some).getSize(new Vector3()).normalize()),
+      new Vector3(),
+    );
     this.hasMoved = false;
-    this.orbit.frame(this.framingPoints(), this.azimuth ?? 0);
+    this.orbit.frame(points, others, MathUtils.clamp(Math.atan2(extent.z, extent.x) - 0.2, 0.3, 1.1));
     this.redraw();
   }
 

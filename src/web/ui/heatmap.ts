@@ -13,7 +13,7 @@ const LARGEST_CELL = 72;
 /** Zooming ends at cells of this size, or at the size that fits if that is larger. */
 const ZOOMED_CELL = 28;
 const LINE_HEIGHT = 14;
-const WIDEST_LABEL = 96;
+const WIDEST_LABEL = 104;
 const FONT = "12px system-ui, sans-serif";
 const STEPS: Partial<Record<string, Cell>> = {
   ArrowUp: [-1, 0],

@@ -1,18 +1,20 @@
-import { box } from "../dom.ts";
 import { recall, remember } from "../memory.ts";
 import { amendRoute, oneOf, type Route } from "../route.ts";
 import type { Stage } from "../scene/stage.ts";
 import { UP_TURNS, type Up } from "../scene/upright.ts";
-import { button, select } from "./controls.ts";
+import { button, row, select } from "./controls.ts";
 
 const CHOICES = { auto: null, ...UP_TURNS };
 
 /** Stands the stages' shapes up, and gives the controls for that. The user's choice holds for the whole dataset. */
 export function stageTools(stages: Stage[], guess: Up, route: Route): HTMLElement {
   const memory = `up/${route.dataset}` as const;
+  const reset = (): void => {
+    for (const stage of stages) stage.resetView();
+  };
   const standUp = (choice: Up | "auto"): void => {
-    let azimuth: number | undefined;
-    for (const stage of stages) azimuth = stage.standUp(choice === "auto" ? guess : choice, azimuth);
+    for (const stage of stages) stage.standUp(choice === "auto" ? guess : choice);
+    reset();
   };
   const chosen = oneOf(route.up ?? recall(memory), CHOICES);
   standUp(chosen);
@@ -25,8 +27,5 @@ export function stageTools(stages: Stage[], guess: Up, route: Route): HTMLElemen
     amendRoute({ up });
     standUp(choice);
   });
-  const reset = (): void => {
-    for (const stage of stages) stage.resetView();
-  };
-  return box("row tools", chooser, button("Reset", reset));
+  return row(chooser, button("Reset", reset));
 }

@@ -68,9 +68,10 @@ export class JobRow {
   }
 }
 
-function describeState({ status, error, cost, progress: { stage, iteration, energies = [] } }: Job): string {
+function describeState({ status, file, error, cost, progress: { stage, iteration, energies = [] } }: Job): string {
   if (status === "canceled") return "Canceled";
-  if (error !== null) return `Failed: ${error.message}`;
+  // The row names the file already.
+  if (error !== null) return `Failed: ${error.message.replace(`${file}: `, "").replace(`${file}, `, "")}`;
   const isDone = status === "succeeded";
   const parts = [
     STAGES[stage] ?? capitalised(stage),

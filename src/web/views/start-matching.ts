@@ -9,7 +9,8 @@ export async function startMatching(client: Client, dataset: string, request: Ma
     client.getDataset(dataset),
   ]);
   const mayGrow = unfinishedJobs > 0 && Object.values(prices).some(Boolean);
-  const price = `Matching costs ${counted(credits, "credit")}${mayGrow ? ", and more for shapes that are not finished yet" : ""}.`;
-  if ((credits > 0 || mayGrow) && !confirm(`${price} Go on?`)) return undefined;
+  const more = mayGrow ? ", and more for shapes that are not finished yet" : "";
+  const question = `Matching costs ${counted(credits, "credit")}${more}. Go on?`;
+  if ((credits > 0 || mayGrow) && !confirm(question)) return undefined;
   return client.startMatches(dataset, request);
 }

@@ -96,7 +96,7 @@ export class MatrixPanel {
       this.draw();
     });
     const controls = row(chooser.node, this.order, this.filter);
-    fill(this.content, controls, this.heatmap.node, this.readout, box("bar", this.legendBox, this.zoomer));
+    fill(this.content, controls, box("bar", this.legendBox, this.zoomer), this.readout, this.heatmap.node);
   }
 
   private draw(): void {
@@ -121,7 +121,7 @@ export class MatrixPanel {
     this.heatmap.show(labels, matrixImage(shown.length, shown.length, entry, scale));
     fill(
       this.legendBox,
-      legend(isConfidence ? "Confidence of the map; grey if unmatched" : "1 − spectral distance", scale),
+      isConfidence ? legend("Confidence of the map", scale, "unmatched") : legend("1 − spectral distance", scale),
     );
   }
 
@@ -137,7 +137,8 @@ export class MatrixPanel {
     const [a, b] = cell.map((index) => this.shown[index]);
     const route = this.routeOf(cell);
     const confidence = this.table?.match(a, b)?.confidence.toFixed(2);
-    const figures = ` · similarity ${this.table?.similarity(a, b).toFixed(3)} · ${confidence ? `confidence ${confidence}` : "not matched"}`;
+    const similarity = this.table?.similarity(a, b).toFixed(3);
+    const figures = ` · ${confidence ? `confidence ${confidence}` : "not matched"} · similarity ${similarity}`;
     fill(this.readout, link(route, route.shape ?? `${route.from} → ${route.to}`), a !== b && figures);
   }
 }

@@ -9,6 +9,7 @@ export function linkStages(stages: Stage[], points: PointLink, isLocked: () => b
       stage.mark(point);
       other.mark(point === undefined ? undefined : points.partner(side, point));
     };
+    stage.partner = other;
     stage.onHover = stage.onPick = mark;
     stage.onTurn = (): void => {
       if (isLocked()) other.follow(stage);

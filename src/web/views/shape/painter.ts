@@ -38,21 +38,19 @@ export class Painter {
     const choice = fieldChoice(settings);
     this.stage.mark(settings.point);
     const model = await this.model(layer);
-    // The limit surface's own triangles mean nothing, so its wireframe is the cage.
-    const wired = (hasWireframe || layer === "cage") && (await this.model(layer === "input" ? layer : "cage"));
     if (choice) {
       const values = await this.analyst.ask("values", layer, choice);
       const { title, scale } = colouringOf(choice, values);
       // Points have no room for lines between them.
       if (!model.drawing.triangles) scale.levels = undefined;
       model.paint({ values, scale });
-      fill(this.overlay, legend(title, scale));
+      fill(this.overlay, legend(title, scale, values.every(Number.isFinite) ? undefined : "no value"));
     } else {
       model.paint();
       const canPick = field === "geodesic" || settings.point === undefined;
       fill(this.overlay, canPick && box("hint", "Click the shape for geodesics and signatures"));
     }
-    this.stage.show(model, ...(wired ? [wired.wireframe] : []));
+    this.stage.show(model, hasWireframe || layer === "cage");
   }
 
   private async model(layer: LayerName): Promise<Model> {
