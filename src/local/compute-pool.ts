@@ -2,6 +2,7 @@ import { request as httpRequest, type IncomingMessage, type ServerResponse } fro
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import type { MiniflareWorkerConfig } from "miniflare";
+import { type ChunkRequest, MEGABYTE } from "../pipeline/engine/chunk.ts";
 import { meterProcess, type ProcessUsage } from "./process-meter.ts";
 import { LOOPBACK, Runtime } from "./runtime.ts";
 
@@ -20,7 +21,7 @@ export interface PoolOptions {
   freshProcesses?: boolean;
 }
 
-/** Requests from a Workflow carry this header. Those without it have a caller waiting, and go first. */
+/** Requests from a Workflow carry this header. Those without it have a caller waiting. */
 const JOB_HEADER = "x-job-id";
 /** Longer than the usual gap between two steps of a Workflow. */
 const IDLE_MILLISECONDS = 40;
@@ -30,8 +31,9 @@ export class ComputePool {
   private readonly options: PoolOptions;
   private readonly runtimes: (Runtime | undefined)[] = [];
   private readonly busy: boolean[];
-  private readonly queries: ((slot: number) => void)[] = [];
-  private readonly steps: ((slot: number) => void)[] = [];
+  /** Those that wait for a process, in two lines. */
+  private readonly urgent: ((slot: number) => void)[] = [];
+  private readonly ordinary: ((slot: number) => void)[] = [];
   private idleTimer?: NodeJS.Timeout;
   private stopped = false;
 
@@ -40,10 +42,16 @@ export class ComputePool {
     this.busy = new Array(options.size).fill(false);
   }
 
+  startAhead(count: number): void {
+    // A failure shows when a chunk needs the process.
+    for (let slot = 0; slot < Math.min(count, this.options.size); slot++)
+      this.runtimeOf(slot).miniflare.ready.catch(() => {});
+  }
+
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
       const body = await buffer(request);
-      const slot = await this.acquire(JOB_HEADER in request.headers ? this.steps : this.queries);
+      const slot = await this.acquire(isUrgent(request, body) ? this.urgent : this.ordinary);
       try {
         if (!response.destroyed) await this.compute(slot, request, body, response);
       } finally {
@@ -95,12 +103,17 @@ export class ComputePool {
   }
 
   private release(slot: number): void {
-    const next = this.queries.shift() ?? this.steps.shift();
+    const next = this.urgent.shift() ?? this.ordinary.shift();
     if (next) next(slot);
     else this.busy[slot] = false;
     clearTimeout(this.idleTimer);
     this.idleTimer = setTimeout(() => this.busy.includes(true) || this.options.onIdle?.(), IDLE_MILLISECONDS).unref();
   }
+}
+
+/** A query, or a mere moment of bookkeeping, such as the last chunk of a shape, whose results can then go out. */
+function isUrgent(request: IncomingMessage, body: Buffer): boolean {
+  return !(JOB_HEADER in request.headers) || (JSON.parse(body.toString()) as ChunkRequest).memory <= MEGABYTE;
 }
 
 /** On a connection of its own, since workerd may close an idle one just as it is reused. */

@@ -12,13 +12,15 @@ import { type Credentials, loadCredentials, randomSecret } from "./credentials.t
 import { lockFolder } from "./folder-lock.ts";
 import { MIGRATE_PATH, type Migration, SECRET_HEADER } from "./private-protocol.ts";
 import { LOOPBACK, Runtime } from "./runtime.ts";
-import { appWorker, bindingsOf, computeWorker, FRONT, frontWorker } from "./worker-options.ts";
+import { appWorker, bindingsOf, computeWorker, frontWorker } from "./worker-options.ts";
 
 export interface HostOptions {
   /** Holds the bucket, the database and the credentials. One host at a time may use it. */
   dataDirectory: string;
   /** The most chunks to run at once, each in a process of its own. By default, the number of cores. */
   jobs?: number;
+  /** How many of those processes to start along with the host. The others start when they are needed. */
+  expectedJobs?: number;
   /** By default, any free one. */
   port?: number;
   /** Override those of wrangler.toml. `ADMIN_KEY` is generated unless it is given here. */
@@ -89,19 +91,21 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   // An instance of an earlier process would report "running" for ever. Its finished chunks are in the bucket.
   rmSync(join(folder, "workflows"), { recursive: true, force: true });
   const app = appWorker(config, { vars, s3: s3.credentials, compute: (...call) => pool.handle(...call) });
-  const workers = [frontWorker(config, secret), app];
+  const privateUrl = new URL(`http://${LOOPBACK}:${await freePort(0)}`);
+  const workers = [frontWorker(config, Number(privateUrl.port), secret), app];
   const { miniflare } = new Runtime(
     { port, workers, resourcePersistencePath: folder, unsafeHandleRuntimeRestart: restartJobs },
     onLog,
   );
   cleanUps.push(() => miniflare.dispose());
-  const privateUrl = await miniflare.unsafeGetDirectURL(FRONT.name, FRONT.privateEntrypoint);
 
   const worker = computeWorker(config, privateUrl.host, secret);
   const entrypoint = bindingsOf(config).COMPUTE.exportName;
   const pool = new ComputePool({ size: jobs, worker, entrypoint, onLog, onChunk, onIdle, freshProcesses });
   cleanUps.push(() => pool.stop());
+  pool.startAhead(options.expectedJobs ?? 0);
 
+  await miniflare.ready;
   await migrate(privateUrl, secret, migrations);
   await restartJobs();
   const fireCron = async (): Promise<unknown> => (await miniflare.getWorker(config.name)).scheduled();
@@ -124,7 +128,7 @@ async function migrate(privateUrl: URL, secret: string, migrations: Migration[])
   if (!response.ok) throw new Error(`the database could not be migrated: ${await response.text()}`);
 }
 
-/** The Worker must know its address before it starts, in order to presign uploads. */
+/** The Worker must know its address before it starts, in order to presign uploads, and so must the compute processes. */
 async function freePort(wanted: number): Promise<number> {
   const server = createServer().listen(wanted, LOOPBACK);
   try {

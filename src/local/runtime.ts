@@ -1,5 +1,10 @@
-import { Log, LogLevel, Miniflare, type MiniflareOptions, type MiniflareWorkerConfig } from "miniflare";
+import { createRequire } from "node:module";
+import type * as Simulation from "miniflare";
+import type { MiniflareOptions, MiniflareWorkerConfig } from "miniflare";
 import { superviseChildren } from "./child-processes.ts";
+
+// An import would first scan its 4 MB of CommonJS twice, which doubles the time to load it.
+const { Log, LogLevel, Miniflare }: typeof Simulation = createRequire(import.meta.url)("miniflare");
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -7,12 +12,12 @@ export type Binding = NonNullable<MiniflareWorkerConfig["env"]>[string];
 
 /** One workerd process under Miniflare, confined to loopback and bound to die with this process. */
 export class Runtime {
-  readonly miniflare: Miniflare;
+  readonly miniflare: Simulation.Miniflare;
   /** Changes if Miniflare restarts workerd after a crash. */
   pid = 0;
 
   constructor(options: MiniflareOptions, onLog: (line: string) => void) {
-    const start = (): Miniflare =>
+    const start = (): Simulation.Miniflare =>
       new Miniflare({
         host: LOOPBACK,
         cf: false,

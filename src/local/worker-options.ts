@@ -7,8 +7,6 @@ import { localScript } from "./built-worker.ts";
 import type { Credentials } from "./credentials.ts";
 import { type Binding, LOOPBACK } from "./runtime.ts";
 
-export const FRONT = { name: "front", privateEntrypoint: "Private" };
-
 /** The rule that infra/ sets on the real bucket. */
 const UPLOADS_PREFIX = "uploads/";
 
@@ -45,12 +43,12 @@ export function computeWorker(config: MiniflareWorkerConfig, address: string, se
   return { name, compatibilityDate, compatibilityFlags, manifest, env };
 }
 
-export function frontWorker(app: MiniflareWorkerConfig, secret: string): WorkerOptions {
+export function frontWorker(app: MiniflareWorkerConfig, privatePort: number, secret: string): WorkerOptions {
   const { BUCKET, DB, UPLOADS } = bindingsOf(app);
   const rule = { bucket: BUCKET.name, prefix: UPLOADS_PREFIX, queue: UPLOADS.name };
   const contents = readFileSync(localScript("front"), "utf8");
   const config: MiniflareWorkerConfig = {
-    name: FRONT.name,
+    name: "front",
     compatibilityDate: app.compatibilityDate,
     manifest: { mainModule: "front.js", modules: { "front.js": { type: "esm", contents } } },
     env: {
@@ -60,7 +58,7 @@ export function frontWorker(app: MiniflareWorkerConfig, secret: string): WorkerO
       ...textBindings({ SECRET: secret }),
     },
   };
-  return { config, dev: { unsafeDirectSockets: [{ host: LOOPBACK, entrypoint: FRONT.privateEntrypoint }] } };
+  return { config, dev: { unsafeDirectSockets: [{ host: LOOPBACK, port: privatePort, entrypoint: "Private" }] } };
 }
 
 function textBindings(vars: Record<string, string>): Record<string, Binding> {

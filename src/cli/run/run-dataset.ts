@@ -23,7 +23,8 @@ export async function runDataset(
 ): Promise<Summary> {
   const { out, url, jobs } = request;
   const poller = new Poller(LONGEST_POLL_MILLISECONDS);
-  const { client, close } = await startSession(out, url, { jobs, onIdle: () => poller.hurry(), ...hostOptions });
+  const local = { jobs, expectedJobs: request.files.length, onIdle: () => poller.hurry(), ...hostOptions };
+  const { client, close } = await startSession(out, url, local);
   try {
     const dataset = await openDataset(client, request);
     removeSummary(out);
