@@ -5,9 +5,9 @@
 import { distanceToInput } from "../../src/fit/distances.ts";
 import { advanceFit, fittedSurface, startFit } from "../../src/fit/fit.ts";
 import { DEFAULT_CONTROL_VERTICES } from "../../src/fit/fit-surface.ts";
+import { meshTarget } from "../../src/fit/mesh-target.ts";
 import { FIT_DEFAULTS } from "../../src/fit/options.ts";
 import { type Projection, SurfaceProjector } from "../../src/fit/project.ts";
-import { meshTarget } from "../../src/fit/target.ts";
 import { readShape } from "../../src/formats/read-shape.ts";
 import { buildControlMesh } from "../../src/mesh/control-mesh.ts";
 import { type RepairedMesh, repairMesh } from "../../src/mesh/repair-mesh.ts";
