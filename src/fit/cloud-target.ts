@@ -31,7 +31,7 @@ export function cloudTarget(
   const target = builder.build(frame, options.oriented ?? false);
   const { positions, radii } = target;
   const tree = new KdTree(positions);
-  for (const i of tree.order) {
+  for (let i = 0; i < radii.length; i++) {
     const found = tree.nearestK(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2], DISC_NEIGHBOURS);
     radii[i] = Math.sqrt(tree.squaredDistances[found - 1]);
   }

@@ -29,18 +29,11 @@ export const MOST_ITERATIONS = 16;
 const LEAST_GAIN = 1e-3;
 /** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */
 const FIRST_DAMPING = 0.03;
-const LEAST_DAMPING = 1e-3;
-const EASING = 0.6;
-/**
- * The steps to try until one lowers the true energy: a multiple of the model's step, and a share of the last one. A
- * majoriser's step falls short, so the first goes beyond it.
- */
-const ATTEMPTS = [
-  { length: 1.6, carry: 0.45 },
-  { length: 1, carry: 0 },
-  { length: 0.4, carry: 0 },
-  { length: 0.16, carry: 0 },
-];
+const LEAST_DAMPING = 1e-4;
+const EASING = 0.5;
+/** The largest share of the last step that is taken again. */
+const MOST_CARRY = 0.6;
+const STRETCH = 1.8;
 /** Every so many iterations, points that are far from the surface look for a better sheet of it. */
 const SEARCH_PERIOD = 5;
 
@@ -100,7 +93,7 @@ function iterate(problem: FitProblem, state: FitState): FitState {
   const energy = state.energies.at(-1) ?? problem.energy();
   const step = problem.step(state.damping);
   const searchAgain = state.energies.length % SEARCH_PERIOD === 0;
-  for (const [attempt, { length, carry }] of ATTEMPTS.entries()) {
+  for (const [attempt, { length, carry }] of stepsToTry(problem.q, state.energies.length).entries()) {
     const momentum = step.map((value, i) => length * value + carry * state.momentum[i]);
     const moved = current.positions.map((value, i) => value + momentum[i]);
     const { positions, ...contacts } = problem.moveTo(moved, current, searchAgain);
@@ -112,6 +105,17 @@ function iterate(problem: FitProblem, state: FitState): FitState {
     return { ...state, positions, contacts, momentum, damping, energies, done };
   }
   return { ...state, energies: [...state.energies, energy], done: true };
+}
+
+/**
+ * What to try until the true energy falls: a multiple of the model's step, and a share of the last one. The further q
+ * is below 2, the more the majoriser overstates the curvature of |d|^q, so the further the first goes beyond its step.
+ */
+function stepsToTry(q: number, iteration: number): { length: number; carry: number }[] {
+  return [
+    { length: 1.2 + STRETCH * (2 - q), carry: Math.min(MOST_CARRY, iteration / (iteration + 2)) },
+    ...[1, 0.4, 0.16].map((length) => ({ length, carry: 0 })),
+  ];
 }
 
 /** The control mesh, in the input's own units and position. */

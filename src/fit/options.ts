@@ -9,7 +9,7 @@ export interface FitOptions {
   distanceOrder: 1 | 2;
 }
 
-export const FIT_DEFAULTS: Readonly<FitOptions> = { q: 1.3, alpha: 0.01, beta: 0.12, distanceOrder: 2 };
+export const FIT_DEFAULTS: Readonly<FitOptions> = { q: 1.3, alpha: 0.01, beta: 0.08, distanceOrder: 2 };
 
 /** An option that is absent or undefined takes its default. */
 export function resolveFitOptions(options: Partial<FitOptions>): FitOptions {

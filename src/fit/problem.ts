@@ -31,13 +31,14 @@ const SLIDE_STEPS = 2;
 /** Neighbours' normals say much the same, so one point in this many carries the tangent term for them. */
 const TANGENT_STRIDE = 4;
 /** Of all samples together, beside all target points together. */
-const TETHER_WEIGHT = 0.3;
+const TETHER_WEIGHT = 0.2;
 const FOLD_WEIGHT = 2.2;
 /** The stiffness of edges within one step, for each unit of damping. */
 const EDGE_DAMPING = 100;
 
 /** The fitting energy of one control mesh's connectivity, and steps that lower it. */
 export class FitProblem {
+  readonly q: number;
   private readonly target: FitTarget;
   private readonly quads: Int32Array;
   private readonly spacing: number;
@@ -69,6 +70,7 @@ export class FitProblem {
     this.quads = quads;
     this.spacing = spacing;
     this.count = count;
+    this.q = options.q;
     this.beta = options.beta;
     this.energyUnit = totalWeight * (TYPICAL_ERROR * spacing) ** options.q;
     this.edgeUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
@@ -134,13 +136,13 @@ export class FitProblem {
     };
   }
 
-  /** The true energy of the configuration last taken up. */
+  /** The true energy of the configuration last moved to. */
   energy(): number {
     const { positions } = this;
     const { arena, basis } = this.surface;
     let energy = arena.scoped(() => {
       const list = arena.i32(groupByKey(this.points.faces, basis.faceCount).items);
-      return arena.kernels.fitEnergy(list.byteOffset, list.length);
+      return arena.kernels.fitEnergy(list.byteOffset, list.length, this.points.contacts.byteOffset);
     });
     this.forEachEdge((a, b) => {
       energy += this.beta * this.edgeUnit * distanceBetween(positions, a, positions, b) ** 2;

@@ -1,4 +1,5 @@
-import { withRoom } from "../mesh/arrays.ts";
+import { pickRows, withRoom } from "../mesh/arrays.ts";
+import { KdTree } from "../mesh/kd-tree.ts";
 import type { Frame } from "../mesh/measure.ts";
 import type { FitTarget } from "./target.ts";
 
@@ -23,15 +24,16 @@ export class TargetBuilder {
     this.radii[point] = radius;
   }
 
+  /** The points come in an order that keeps neighbours together, which the fit's passes over them need for speed. */
   build(frame: Frame, oriented: boolean): FitTarget {
-    const { count } = this;
+    const { order } = new KdTree(this.positions.subarray(0, 3 * this.count));
     return {
       frame,
-      positions: this.positions.slice(0, 3 * count),
-      normals: this.normals.slice(0, 3 * count),
+      positions: pickRows(this.positions, 3, order),
+      normals: pickRows(this.normals, 3, order),
       oriented,
-      weights: this.weights.slice(0, count),
-      radii: this.radii.slice(0, count),
+      weights: pickRows(this.weights, 1, order),
+      radii: pickRows(this.radii, 1, order),
     };
   }
 }

@@ -7,3 +7,12 @@ export function withRoom<T extends Column>(array: T, length: number): T {
   larger.set(array);
   return larger;
 }
+
+/** The listed rows of a row-major table, with NaN for a row of -1. */
+export function pickRows(values: ArrayLike<number>, width: number, rows: ArrayLike<number>): Float32Array {
+  const picked = new Float32Array(width * rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    for (let k = 0; k < width; k++) picked[width * i + k] = values[width * rows[i] + k];
+  }
+  return picked;
+}

@@ -58,16 +58,17 @@ function residualOf(point: i32): v128 {
   return f32x4.sub(vectorAt(targets, point), position);
 }
 
-/** The weighted sum of the listed points' terms. */
-export function fitEnergy(list: usize, count: i32): f64 {
+/** The weighted sum of the listed points' terms. `contacts` is what `slideFootpoints` left for the target's points. */
+export function fitEnergy(list: usize, count: i32, contacts: usize): f64 {
   let sum: f64 = 0;
   for (let i = 0; i < count; i++) {
     const point = integerAt(list, i);
-    const residual = residualOf(point);
     const weight = floatAt(weights, point);
     const normal = vectorAt(normals, point);
+    const plain = dot(normal, normal) === 0;
+    const residual = plain && point < firstSample ? vectorAt(contacts, 2 * point) : residualOf(point);
     sum += <f64>(weight * penalty(dot(residual, residual)));
-    if (dot(normal, normal) === 0) continue;
+    if (plain) continue;
     sum += <f64>(point < firstSample ? alpha * weight * tangentEnergy(normal) : foldWeight * foldEnergy(normal));
   }
   return sum;
