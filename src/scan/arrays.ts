@@ -32,11 +32,3 @@ export function pickRows<T extends Numbers>(array: T, rows: Int32Array, width: n
 export function dotBetween(a: ArrayLike<number>, i: number, b: ArrayLike<number>, j: number): number {
   return a[3 * i] * b[3 * j] + a[3 * i + 1] * b[3 * j + 1] + a[3 * i + 2] * b[3 * j + 2];
 }
-
-/** The array itself if it holds `length` entries, and otherwise a longer copy. */
-export function withRoom<T extends Numbers>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const longer = new (array.constructor as new (length: number) => T)(2 * length);
-  longer.set(array);
-  return longer;
-}

@@ -1,4 +1,4 @@
-import { withRoom } from "./arrays.ts";
+import { withRoom } from "../mesh/arrays.ts";
 import { CellTable } from "./cell-table.ts";
 
 /** A brick is 4 x 4 x 4 nodes, x running fastest. */

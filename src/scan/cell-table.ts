@@ -1,4 +1,4 @@
-import { withRoom } from "./arrays.ts";
+import { withRoom } from "../mesh/arrays.ts";
 
 /** Numbers integer triples in the order that they are first added: a hash table with linear probing. */
 export class CellTable {

@@ -1,5 +1,5 @@
 import type { TriangleMesh } from "../mesh/types.ts";
-import { withRoom } from "./arrays.ts";
+import { withRoom } from "../mesh/arrays.ts";
 import { type BrickGrid, openLevels } from "./brick-grid.ts";
 import { CellTable } from "./cell-table.ts";
 import type { ImplicitFunction } from "./poisson.ts";

@@ -3,12 +3,10 @@ import type { TriangleMesh } from "../mesh/types.ts";
 import type { Surfels } from "./types.ts";
 
 const NEIGHBOURS = 10;
-/** The deviation of each point's Gaussian, in point spacings. */
-const SPREAD = 1;
 const SMOOTHING_ROUNDS = 4;
 
 /** Below this coverage, a vertex lies where the scan saw nothing. */
-export const COVERED = 0.25;
+export const COVERED = 0.3;
 
 /** Replaces each value by the mean over its vertex's triangles. */
 function smooth(values: Float32Array, triangles: Int32Array): void {
@@ -25,26 +23,33 @@ function smooth(values: Float32Array, triangles: Int32Array): void {
   }
 }
 
-/**
- * For each vertex, how much of the surface round it the points cover, whatever their density: about 0.8 among them,
- * half of that at the scan's edge, and 0 beyond.
- * @param cell the mesh's resolution, below which no gap counts
- */
-export function measureCoverage({ positions, triangles }: TriangleMesh, surfels: Surfels, cell: number): Float32Array {
+/** For each vertex of a mesh. */
+export interface Coverage {
+  /** How much of the surface round it the points cover, whatever their density: about 0.8, falling to 0 at the scan's edge. */
+  shares: Float32Array;
+  /** To the nearest point. */
+  distances: Float32Array;
+}
+
+/** @param cell the mesh's resolution, below which no gap counts */
+export function measureCoverage({ positions, triangles }: TriangleMesh, surfels: Surfels, cell: number): Coverage {
   const tree = new KdTree(surfels.positions);
-  const coverage = new Float32Array(positions.length / 3);
-  for (let vertex = 0; vertex < coverage.length; vertex++) {
+  const shares = new Float32Array(positions.length / 3);
+  const distances = new Float32Array(shares.length);
+  for (let vertex = 0; vertex < shares.length; vertex++) {
     const found = tree.nearestK(
       positions[3 * vertex],
       positions[3 * vertex + 1],
       positions[3 * vertex + 2],
       NEIGHBOURS,
     );
+    distances[vertex] = Math.sqrt(tree.squaredDistances[0]);
     for (let k = 0; k < found; k++) {
-      const variance = SPREAD ** 2 * Math.max(surfels.areas[tree.found[k]], 0.5 * cell * cell);
-      coverage[vertex] += Math.exp(-tree.squaredDistances[k] / (2 * variance)) / (2 * Math.PI * SPREAD ** 2);
+      // Each point is a Gaussian as wide as the spacing.
+      const variance = Math.max(surfels.areas[tree.found[k]], 0.5 * cell * cell);
+      shares[vertex] += Math.exp(-tree.squaredDistances[k] / (2 * variance)) / (2 * Math.PI);
     }
   }
-  smooth(coverage, triangles);
-  return coverage;
+  smooth(shares, triangles);
+  return { shares, distances };
 }

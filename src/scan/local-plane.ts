@@ -2,6 +2,8 @@ import { normalise } from "../mesh/measure.ts";
 
 /** Weights fall to this at the edge of a neighbourhood. */
 const EDGE_WEIGHT = 0.15;
+/** With those weights, the variance of a unit disc along any line. */
+const DISC_VARIANCE = (1 / 2 - (1 - EDGE_WEIGHT) / 3) / (1 + EDGE_WEIGHT);
 
 /** The weighted least-squares plane through a point's neighbours (Hoppe et al. 1992). One object serves many fits. */
 export class LocalPlane {
@@ -13,6 +15,8 @@ export class LocalPlane {
   thickness = 0;
   /** The distance to the farthest neighbour. */
   radius = 0;
+  /** The area of the ellipse that the neighbours fill: half of their disc at the scan's edge, and little along a line. */
+  area = 0;
   private readonly covariance = new Float64Array(6);
 
   /** @param neighbours from `from` up to `to`, nearest first and without the point itself */
@@ -55,13 +59,13 @@ export class LocalPlane {
     covariance[3] = xy - (sx * sy) / total;
     covariance[4] = xz - (sx * sz) / total;
     covariance[5] = yz - (sy * sz) / total;
-    this.decompose();
+    this.decompose(total);
     this.radius = Math.sqrt(squared);
     this.offset = -(sx * normal[0] + sy * normal[1] + sz * normal[2]) / total;
   }
 
   /** The eigenvalues of a symmetric 3 x 3 matrix in closed form (Smith 1961), and the least one's vector. */
-  private decompose(): void {
+  private decompose(totalWeight: number): void {
     const { covariance, normal } = this;
     const trace = covariance[0] + covariance[1] + covariance[2] || 1;
     let xx = covariance[0] / trace - 1 / 3;
@@ -75,8 +79,10 @@ export class LocalPlane {
     const angle = Math.acos(Math.max(-1, Math.min(1, determinant / (2 * spread ** 3) || 0))) / 3;
     const greatest = 1 / 3 + 2 * spread * Math.cos(angle);
     const least = 1 / 3 + 2 * spread * Math.cos(angle + (2 * Math.PI) / 3);
+    const middle = Math.max(1 - greatest - least, 1e-12);
+    this.area = (Math.PI * trace * Math.sqrt(greatest * middle)) / (totalWeight * DISC_VARIANCE);
     // A share of the greatest variance keeps an exact line, whose other two are both zero, from counting as flat.
-    this.thickness = Math.min(1, (least + 0.01 * greatest) / Math.max(1 - greatest - least, 1e-12));
+    this.thickness = Math.min(1, (least + 0.01 * greatest) / middle);
 
     // Every column of the adjugate of (covariance - least) is a multiple of the normal. Take the longest.
     xx += 1 / 3 - least;

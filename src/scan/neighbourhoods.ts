@@ -12,6 +12,7 @@ export interface Neighbourhoods {
   offsets: Float32Array;
   thicknesses: Float32Array;
   radii: Float32Array;
+  areas: Float32Array;
 }
 
 /** Those of the first `count` points. */
@@ -26,6 +27,7 @@ export function findNeighbourhoods(
   const offsets = new Float32Array(count);
   const thicknesses = new Float32Array(count);
   const radii = new Float32Array(count);
+  const areas = new Float32Array(count);
   const plane = new LocalPlane();
   for (let i = 0; i < tree.order.length; i++) {
     const point = tree.order[i];
@@ -37,6 +39,7 @@ export function findNeighbourhoods(
     offsets[point] = plane.offset;
     thicknesses[point] = plane.thickness;
     radii[point] = plane.radius;
+    areas[point] = plane.area;
   }
-  return { size, neighbours, normals, offsets, thicknesses, radii };
+  return { size, neighbours, normals, offsets, thicknesses, radii, areas };
 }

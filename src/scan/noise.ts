@@ -66,20 +66,31 @@ function typicalThickness({ thicknesses }: Neighbourhoods): number {
   return quantile(thicknesses, 0.35);
 }
 
-/**
- * Widens the neighbourhoods, first by taking more neighbours and then by taking fewer points, until they are thin.
- * @param positions 3n, in random order
- */
-export function findSurfaceScale(positions: Float32Array): SurfaceScale {
-  let best: { points: number; probes: Neighbourhoods } | undefined;
+/** Whether many neighbourhoods hold a single scan line, and so do not reach across to the next. */
+function isStriped({ areas, radii }: Neighbourhoods): boolean {
+  return quantile(areas.map((area, i) => area / (Math.PI * radii[i] ** 2)), 0.08) < 0.35;
+}
+
+interface Probed {
+  points: number;
+  probes: Neighbourhoods;
+}
+
+/** Widens the neighbourhoods, first by taking more neighbours and then by taking fewer points, until they serve. */
+function widenUntilFlat(positions: Float32Array): Probed {
+  let thinnest: Probed | undefined;
+  let firstPrecise: Probed | undefined;
   let points = positions.length / 3;
   let size = FEWEST_NEIGHBOURS;
   let tree = new KdTree(positions);
   do {
     const probes = findNeighbourhoods(positions, size, Math.min(points, PROBES), tree);
-    const isPrecise = typicalThickness(probes) < NORMAL_VARIANCE * size;
-    if (!best || isPrecise || typicalThickness(probes) < typicalThickness(best.probes)) best = { points, probes };
-    if (isPrecise) break;
+    const thickness = typicalThickness(probes);
+    if (thickness < NORMAL_VARIANCE * size) {
+      if (!isStriped(probes)) return { points, probes };
+      firstPrecise ??= { points, probes };
+    }
+    if (!thinnest || thickness < typicalThickness(thinnest.probes)) thinnest = { points, probes };
     if (size < MOST_NEIGHBOURS) {
       size = Math.min(MOST_NEIGHBOURS, Math.round(1.4 * size));
     } else {
@@ -87,8 +98,12 @@ export function findSurfaceScale(positions: Float32Array): SurfaceScale {
       tree = new KdTree(positions.subarray(0, 3 * points));
     }
   } while (points > 12 * size);
+  return firstPrecise ?? thinnest;
+}
 
-  const { probes } = best;
+/** @param positions 3n, in random order */
+export function findSurfaceScale(positions: Float32Array): SurfaceScale {
+  const { points, probes } = widenUntilFlat(positions);
   if (!(typicalThickness(probes) < flatThickness(probes.size))) {
     throw new InputError(
       "not-a-surface",
@@ -98,7 +113,7 @@ export function findSurfaceScale(positions: Float32Array): SurfaceScale {
   const flat = indicesWhere(probes.radii.length, (i) => probes.thicknesses[i] < flatThickness(probes.size));
   const deviations = Array.from(flat, (probe) => roughness(positions, probe, probes));
   return {
-    points: best.points,
+    points,
     neighbours: probes.size,
     noise: quantile(deviations, 0.5),
     radius: quantile(pickRows(probes.radii, flat, 1), 0.5),

@@ -34,7 +34,7 @@ export function contourScan(implicit: ImplicitFunction, surfels: Surfels, holes:
   const coverage = measureCoverage(whole, surfels, cell);
   const { origins, dropped, ...kept } = dropBlobs(trimToScan(whole, coverage, cell, holes));
   if (kept.pieces === 0) throw new InputError("not-a-surface", "no surface passes through the points");
-  const inGap = Uint8Array.from(origins, (vertex) => (vertex < coverage.length && coverage[vertex] < COVERED ? 1 : 0));
+  const inGap = Uint8Array.from(origins, (vertex) => (coverage.shares[vertex] < COVERED ? 1 : 0));
   return { ...kept, inGap, cell, blobsRemoved: dropped };
 }
 

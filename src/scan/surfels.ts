@@ -37,12 +37,15 @@ function denoise(positions: Float32Array, { normals, offsets }: Neighbourhoods, 
   }
 }
 
-/** A neighbourhood's disc is shared by its points. The neighbours' discs cap it, so that no stray point looms large. */
-function pointAreas({ size, neighbours, radii }: Neighbourhoods): Float32Array {
-  return radii.map((radius, point) => {
+/**
+ * A neighbourhood's area is shared by its points, less one for the mean that its spread is taken from. The neighbours'
+ * areas cap it, so that no stray point looms large, and its disc bounds it below, for points in a row.
+ */
+function pointAreas({ size, neighbours, radii, areas }: Neighbourhoods): Float32Array {
+  return areas.map((area, point) => {
     let mean = 0;
-    for (let k = 0; k < size; k++) mean += radii[neighbours[point * size + k]] / size;
-    return (Math.PI * Math.min(radius, 1.2 * mean) ** 2) / size;
+    for (let k = 0; k < size; k++) mean += areas[neighbours[point * size + k]] / size;
+    return Math.max(Math.min(area, 1.5 * mean), 0.3 * Math.PI * radii[point] ** 2) / (size - 1);
   });
 }
 

@@ -6,7 +6,7 @@ import { WindingNumber } from "./winding.ts";
 
 /** One point in this many is examined. The neighbours of a suspect one are suspect too. */
 const STRIDE = 8;
-/** A scan encloses a solid if the median winding number on it is above this. */
+/** A scan encloses a solid if the median magnitude of the winding number on it is above this. */
 const ENCLOSING = 0.35;
 /** Winding numbers below these mark a point as suspect, and as inside out. */
 const SUSPECT = 0.28;
@@ -31,9 +31,9 @@ function localMean(values: Float32Array, { size, neighbours }: Neighbourhoods, p
 }
 
 /** None if the scan encloses nothing, since the winding number then says little. */
-function findSuspects(winding: WindingNumber, { size, neighbours, radii }: Neighbourhoods): Int32Array {
+function findSuspects(winding: WindingNumber, { size, neighbours, radii }: Neighbourhoods, enclosing: number): Int32Array {
   const probes = Float32Array.from({ length: Math.ceil(radii.length / STRIDE) }, (_, i) => winding.at(i * STRIDE));
-  if (quantile(probes, 0.5) < ENCLOSING) return new Int32Array(0);
+  if (quantile(probes.map(Math.abs), 0.5) < enclosing) return new Int32Array(0);
   const marked = new Uint8Array(radii.length);
   probes.forEach((value, i) => {
     if (value > SUSPECT) return;
@@ -66,7 +66,7 @@ function turnFromNeighbours(
 export function mendThinParts(surfels: Surfels, around: Neighbourhoods): void {
   const { positions, normals, areas } = surfels;
   const winding = new WindingNumber(surfels);
-  const suspects = findSuspects(winding, around);
+  let suspects = findSuspects(winding, around, ENCLOSING);
   const values = new Float32Array(areas.length).fill(Number.NaN);
   // A neighbourhood as flat as most holds a single sheet, such as the rim of an opening, which has no middle.
   const singleSheet = 1.5 * quantile(around.thicknesses, 0.5);
@@ -75,13 +75,18 @@ export function mendThinParts(surfels: Surfels, around: Neighbourhoods): void {
       ? 0
       : Math.max(0, Math.min(1, 1 - localMean(values, around, point) / SUSPECT));
   for (let round = 0; round < ROUNDS && suspects.length > 0; round++) {
+    let flips = 0;
     for (const point of suspects) values[point] = winding.at(point);
     for (const point of suspects) {
-      if (localMean(values, around, point) < INSIDE_OUT)
+      if (localMean(values, around, point) < INSIDE_OUT) {
         for (let axis = 0; axis < 3; axis++) normals[3 * point + axis] *= -1;
+        flips++;
+      }
       turnFromNeighbours(surfels, around, point, PUSH * shortfall(point));
     }
     winding.update();
+    // Of two sheets that face the same way, the front one is turned first. Both are then inside out, and turn again.
+    if (flips > 0) suspects = findSuspects(winding, around, 0);
   }
   for (const point of suspects) {
     const shift = THICKENING * Math.min(1, 4 * shortfall(point)) * Math.sqrt(areas[point]);

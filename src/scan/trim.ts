@@ -4,46 +4,43 @@ import { findTwins } from "../mesh/half-edges.ts";
 import { vertexAreas } from "../mesh/measure.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
 import { CellTable } from "./cell-table.ts";
-import { COVERED } from "./coverage.ts";
+import { COVERED, type Coverage } from "./coverage.ts";
 
 /** Which gaps in a scan to close: every one that the reconstruction spans, only those of the sampling, or small ones. */
 export type GapRule = "fill" | "keep" | "auto";
 
 /** A scan is all-round if closing it adds no more than this share to its area. */
 const ALL_ROUND = 0.25;
-/** The largest gaps that are closed, as shares of the scanned area. */
-const LARGEST_GAP = { allRound: 0.03, oneSided: 0.005, sampling: 0.0005 };
-/** Points thrown at random leave gaps of up to this many cells. */
-const SAMPLING_GAP_CELLS = 80;
+/** The largest gaps that are closed are as wide as discs with these shares of the scanned area. */
+const LARGEST_GAP = { allRound: 0.025, oneSided: 0.005, sampling: 0.0005 };
+/** Points thrown at random leave gaps with a radius of up to this many cells. */
+const SAMPLING_GAP_CELLS = 4.5;
 
-/** For each vertex, the area of the gap that it lies in: 0 if it is covered, and infinite if the gap is not closed. */
-function measureGaps(
-  mesh: TriangleMesh,
-  coverage: Float32Array,
-): { gaps: Float64Array; covered: number; bare: number } {
+interface Gaps {
+  /** For each vertex, how far its gap gets from the points: 0 if it is covered, and infinite if the gap is not spanned. */
+  radii: Float32Array;
+  coveredArea: number;
+  bareArea: number;
+}
+
+function measureGaps(mesh: TriangleMesh, { shares, distances }: Coverage): Gaps {
   const { triangles } = mesh;
   const areas = vertexAreas(mesh);
+  const radii = distances.map((distance, vertex) => (shares[vertex] < COVERED ? distance : 0));
   const twins = findTwins(triangles, 3, areas.length);
-  for (let h = 0; h < triangles.length; h++) if (twins[h] < 0) areas[triangles[h]] = Infinity;
-  const isBare = (vertex: number): boolean => coverage[vertex] < COVERED || areas[vertex] === Infinity;
+  for (let h = 0; h < triangles.length; h++) if (twins[h] < 0) radii[triangles[h]] = Infinity;
   const sets = new DisjointSets(areas.length);
   for (let h = 0; h < triangles.length; h++) {
-    if (isBare(triangles[h]) && isBare(triangles[nextInTriangle(h)]))
-      sets.unite(triangles[h], triangles[nextInTriangle(h)]);
+    const to = triangles[nextInTriangle(h)];
+    if (radii[triangles[h]] > 0 && radii[to] > 0) sets.unite(triangles[h], to);
   }
-  const gaps = new Float64Array(areas.length);
-  let covered = 0;
-  let bare = 0;
+  const gaps = { radii, coveredArea: 0, bareArea: 0 };
   for (let vertex = 0; vertex < areas.length; vertex++) {
-    if (isBare(vertex)) {
-      gaps[sets.find(vertex)] += areas[vertex];
-      bare += areas[vertex];
-    } else {
-      covered += areas[vertex];
-    }
+    gaps[radii[vertex] > 0 ? "bareArea" : "coveredArea"] += areas[vertex];
+    radii[sets.find(vertex)] = Math.max(radii[sets.find(vertex)], radii[vertex]);
   }
-  for (let vertex = 0; vertex < areas.length; vertex++) gaps[vertex] = gaps[sets.find(vertex)];
-  return { gaps, covered, bare };
+  for (let vertex = 0; vertex < areas.length; vertex++) radii[vertex] = radii[sets.find(vertex)];
+  return gaps;
 }
 
 /** Cuts the dropped vertices away where coverage crosses its threshold, which leaves a smooth and manifold rim. */
@@ -95,10 +92,11 @@ function clip(
 }
 
 /** Trims a contour to where there are points, but for the gaps that the rule closes. Vertices keep their numbers. */
-export function trimToScan(mesh: TriangleMesh, coverage: Float32Array, cell: number, rule: GapRule): TriangleMesh {
-  const { gaps, covered, bare } = measureGaps(mesh, coverage);
-  const auto = bare <= ALL_ROUND * covered ? LARGEST_GAP.allRound : LARGEST_GAP.oneSided;
-  const share = { fill: 4, keep: LARGEST_GAP.sampling, auto }[rule];
-  const largest = Math.max(share * covered, SAMPLING_GAP_CELLS * cell * cell);
-  return gaps.every((gap) => gap <= largest) ? mesh : clip(mesh, coverage, (vertex) => gaps[vertex] <= largest);
+export function trimToScan(mesh: TriangleMesh, coverage: Coverage, cell: number, rule: GapRule): TriangleMesh {
+  const { radii, coveredArea, bareArea } = measureGaps(mesh, coverage);
+  const auto = bareArea <= ALL_ROUND * coveredArea ? LARGEST_GAP.allRound : LARGEST_GAP.oneSided;
+  const share = { fill: Number.MAX_SAFE_INTEGER, keep: LARGEST_GAP.sampling, auto }[rule];
+  const widest = Math.max(Math.sqrt((share * coveredArea) / Math.PI), SAMPLING_GAP_CELLS * cell);
+  if (radii.every((radius) => radius <= widest)) return mesh;
+  return clip(mesh, coverage.shares, (vertex) => radii[vertex] <= widest);
 }
