@@ -9,6 +9,8 @@ export interface CloudTargetOptions {
   weights?: ArrayLike<number>;
   /** Whether the normals point outward. By default their signs mean nothing. */
   oriented?: boolean;
+  /** The standard deviation of the points across the surface, in their own units; 0 by default. */
+  noise?: number;
 }
 
 const DISC_NEIGHBOURS = 6;
@@ -35,5 +37,5 @@ export function cloudTarget(
     const found = tree.nearestK(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2], DISC_NEIGHBOURS);
     radii[i] = Math.sqrt(tree.squaredDistances[found - 1]);
   }
-  return target;
+  return { ...target, noise: (options.noise ?? 0) / frame.size };
 }

@@ -33,6 +33,8 @@ const TANGENT_STRIDE = 4;
 /** Of all samples together, beside all target points together. */
 const TETHER_WEIGHT = 0.2;
 const FOLD_WEIGHT = 2.2;
+/** How much β grows where the noise of one point for each control vertex makes one unit of energy. */
+const NOISE_TENSION = 40;
 /** The stiffness of edges within one step, for each unit of damping. */
 const EDGE_DAMPING = 100;
 
@@ -71,8 +73,9 @@ export class FitProblem {
     this.spacing = spacing;
     this.count = count;
     this.q = options.q;
-    this.beta = options.beta;
     this.energyUnit = totalWeight * (TYPICAL_ERROR * spacing) ** options.q;
+    // Each control vertex can absorb the noise of about one point, by crumpling the surface unless the edges resist.
+    this.beta = options.beta * (1 + (NOISE_TENSION * vertexCount * target.noise ** options.q) / this.energyUnit);
     this.edgeUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
     this.surface = new SurfaceKernel(basis, quads, bytes);
     this.samples = new SurfaceSamples(this.surface, GRID);
@@ -105,7 +108,7 @@ export class FitProblem {
     );
     arena.kernels.setFitModel(
       options.q,
-      FLOOR * spacing,
+      Math.max(FLOOR * spacing, target.noise),
       options.distanceOrder === 2,
       TANGENT_STRIDE * options.alpha,
       (FOLD_WEIGHT * this.energyUnit) / (sampleCount * spacing),

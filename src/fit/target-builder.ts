@@ -34,6 +34,7 @@ export class TargetBuilder {
       oriented,
       weights: pickRows(this.weights, 1, order),
       radii: pickRows(this.radii, 1, order),
+      noise: 0,
     };
   }
 }

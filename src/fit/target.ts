@@ -12,6 +12,8 @@ export interface FitTarget {
   weights: Float32Array;
   /** The discs' radii. The surface is drawn back wherever it strays from all of them. */
   radii: Float32Array;
+  /** The standard deviation of the points across the surface, in the frame. It is 0 for a mesh. */
+  noise: number;
 }
 
 /** More points than this add time and memory, but no accuracy. */

@@ -4,6 +4,8 @@ import type { FitTarget } from "./target.ts";
 
 /** How far a sample may stray from its anchor's disc for free, in mean control edges. */
 const SLACK = 0.03;
+/** And how much further, in standard deviations of the anchor's noise. */
+const NOISE_SLACK = 2;
 /** A sample starts to fold when its area element, seen along its anchor's normal, is below this share of its face's. */
 const LEAST_AREA = 0.3;
 /** Cosines between a sample's normal and its anchor's: one that calls for a new anchor, and one that will do for it. */
@@ -40,7 +42,7 @@ export class Tethers {
     this.target = target;
     this.tree = new KdTree(target.positions);
     this.samples = samples;
-    this.slack = SLACK * spacing;
+    this.slack = SLACK * spacing + NOISE_SLACK * target.noise;
     this.weight = weight;
     this.terms = terms;
   }

@@ -1,7 +1,7 @@
-import type { TriangleMesh } from "../mesh/types.ts";
 import { withRoom } from "../mesh/arrays.ts";
+import { CellTable } from "../mesh/cell-table.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
 import { type BrickGrid, openLevels } from "./brick-grid.ts";
-import { CellTable } from "./cell-table.ts";
 import type { ImplicitFunction } from "./poisson.ts";
 
 /** Each face's corners, anticlockwise from outside, in the order -x, +x, -y, +y, -z, +z. Corner bits are x, y and z. */

@@ -3,10 +3,11 @@ import type { TriangleMesh } from "../mesh/types.ts";
 import type { Surfels } from "./types.ts";
 
 const NEIGHBOURS = 10;
-const SMOOTHING_ROUNDS = 4;
+/** Enough to round off the bays and spits of a rim that are narrower than a control edge. */
+const SMOOTHING_ROUNDS = 20;
 
 /** Below this coverage, a vertex lies where the scan saw nothing. */
-export const COVERED = 0.3;
+export const COVERED = 0.35;
 
 /** Replaces each value by the mean over its vertex's triangles. */
 function smooth(values: Float32Array, triangles: Int32Array): void {

@@ -6,6 +6,9 @@ import type { Surfels } from "./types.ts";
 const OPEN = 0.3;
 /** Pairs of points that may be compared for the pieces together. */
 const COMPARISONS = 2e7;
+const PROBES = 64;
+/** A closed piece at a winding number above this is the wall of a cavity. */
+const ENCLOSED = 0.6;
 
 interface Piece {
   points: Int32Array;
@@ -36,36 +39,53 @@ function isOpen({ facing }: Piece): boolean {
   return Math.hypot(...facing) > OPEN;
 }
 
-/**
- * Positive if a piece's normals follow the field of the settled points taken as dipoles (Metzer et al. 2021), which
- * leaves a surface through its gaps the way that the missing normals would.
- */
-function dipoleAgreement(
+/** What the settled points, taken as dipoles, make of a piece's place. Both are means over some of its points. */
+interface DipoleField {
+  /** 1 inside the settled surface, and 0 outside. */
+  winding: number;
+  /** Positive if its normals follow the field, which leaves a surface through its gaps as the missing normals would. */
+  agreement: number;
+}
+
+/** After Metzer et al. 2021. */
+function dipoleField(
   { positions, normals, areas }: Surfels,
   piece: Int32Array,
   settled: Int32Array,
   budget: number,
-): number {
-  const pieceStep = Math.ceil(piece.length / 64);
-  const settledStep = Math.ceil((settled.length * Math.min(piece.length, 64)) / budget);
+): DipoleField {
+  const pieceStep = Math.ceil(piece.length / PROBES);
+  const probes = Math.ceil(piece.length / pieceStep);
+  const settledStep = Math.ceil((settled.length * probes) / budget);
   const edge = new Float64Array(3);
-  let agreement = 0;
+  const field = { winding: 0, agreement: 0 };
   for (let i = 0; i < piece.length; i += pieceStep) {
     for (let j = 0; j < settled.length; j += settledStep) {
       const a = piece[i];
       const b = settled[j];
       for (let axis = 0; axis < 3; axis++) edge[axis] = positions[3 * b + axis] - positions[3 * a + axis];
       const squared = dotBetween(edge, 0, edge, 0) + settledStep * areas[b];
-      const across = (dotBetween(normals, a, edge, 0) * dotBetween(normals, b, edge, 0)) / squared;
-      agreement += (areas[b] * (dotBetween(normals, a, normals, b) - 3 * across)) / (squared * Math.sqrt(squared));
+      const weight = (settledStep * areas[b]) / (4 * Math.PI * probes * squared * Math.sqrt(squared));
+      const height = dotBetween(normals, b, edge, 0);
+      const across = (dotBetween(normals, a, edge, 0) * height) / squared;
+      field.winding += weight * height;
+      field.agreement += weight * (dotBetween(normals, a, normals, b) - 3 * across);
     }
   }
-  return agreement;
+  return field;
+}
+
+/** Positive if a piece other than the largest faces outward as it stands. */
+function outwardness(piece: Piece, largest: Piece, { winding, agreement }: DipoleField): number {
+  if (!isOpen(piece)) return winding > ENCLOSED ? -piece.flux : piece.flux;
+  const alike = dotBetween(piece.facing, 0, largest.facing, 0) * (largest.flux < 0 ? -1 : 1);
+  return isOpen(largest) && Math.abs(alike) > OPEN ** 2 ? alike : agreement;
 }
 
 /**
- * Flips whole pieces, each consistent within itself, to face outward. The largest, and any closed one, faces away from
- * its own centre. Open fragments face the scanner if the scan is from one side, and otherwise continue the larger pieces.
+ * Flips whole pieces, each consistent within itself, to face outward. The largest, and any closed one that is no
+ * cavity, faces away from its own centre. Open fragments face the scanner if the scan is from one side, and otherwise
+ * continue the larger pieces.
  */
 export function turnOutward(surfels: Surfels, { start, items }: Groups): void {
   const pieces: Piece[] = [];
@@ -77,14 +97,8 @@ export function turnOutward(surfels: Surfels, { start, items }: Groups): void {
   const settled = new Int32Array(items.length);
   let settledCount = 0;
   for (const piece of pieces) {
-    let outward = piece.flux;
-    if (piece !== largest && isOpen(piece)) {
-      const alike = dotBetween(piece.facing, 0, largest.facing, 0) * (largest.flux < 0 ? -1 : 1);
-      outward =
-        isOpen(largest) && Math.abs(alike) > OPEN ** 2
-          ? alike
-          : dipoleAgreement(surfels, piece.points, settled.subarray(0, settledCount), COMPARISONS / pieces.length);
-    }
+    const field = dipoleField(surfels, piece.points, settled.subarray(0, settledCount), COMPARISONS / pieces.length);
+    const outward = piece === largest ? piece.flux : outwardness(piece, largest, field);
     if (outward < 0) {
       for (const point of piece.points) for (let axis = 0; axis < 3; axis++) surfels.normals[3 * point + axis] *= -1;
     }

@@ -7,7 +7,7 @@ import { dotBetween, indicesWhere, pickRows } from "./arrays.ts";
 /** Pieces with less than this share of the largest one's area are dropped. A bubble is closed and faces inward. */
 const SMALLEST = { closed: 0.005, open: 0.015, bubble: 0.1 };
 
-interface Piece {
+export interface Piece {
   area: number;
   /** Three times the signed volume, if it is closed. */
   volume: number;
@@ -24,29 +24,37 @@ export interface KeptPieces {
   closed: boolean;
 }
 
-/** Keeps the connected pieces that are too large to be blobs, and only the vertices that they use. */
-export function dropBlobs({ positions, triangles }: TriangleMesh): KeptPieces {
+/** The connected pieces from the largest down, and each vertex's piece, or -1 if no triangle uses it. */
+export function findPieces({ positions, triangles }: TriangleMesh): { pieces: Piece[]; pieceOf: Int32Array } {
   const vertexCount = positions.length / 3;
   const sets = connectedVertices(triangles, vertexCount);
   const twins = findTwins(triangles, 3, vertexCount);
-  const pieces = new Map<number, Piece>();
+  const byRoot = new Map<number, Piece>();
   const normal = new Float64Array(3);
   for (let t = 0; t < triangles.length; t += 3) {
-    const key = sets.find(triangles[t]);
-    const piece = pieces.get(key) ?? { area: 0, volume: 0, open: false };
-    pieces.set(key, piece);
+    const root = sets.find(triangles[t]);
+    const piece = byRoot.get(root) ?? { area: 0, volume: 0, open: false };
+    byRoot.set(root, piece);
     const area = triangleNormal(positions, triangles[t], triangles[t + 1], triangles[t + 2], normal);
     piece.area += area;
     piece.volume += area * dotBetween(positions, triangles[t], normal, 0);
     piece.open ||= twins[t] < 0 || twins[t + 1] < 0 || twins[t + 2] < 0;
   }
-  const found = pieces.size;
-  const largest = [...pieces.values()].reduce((most, { area }) => Math.max(most, area), 0);
-  for (const [key, { area, volume, open }] of pieces) {
-    if (area < largest * SMALLEST[open ? "open" : volume < 0 ? "bubble" : "closed"]) pieces.delete(key);
-  }
+  const sorted = [...byRoot].sort(([, a], [, b]) => b.area - a.area);
+  const ranks = new Map(sorted.map(([root], rank) => [root, rank]));
+  const pieceOf = new Int32Array(vertexCount).map((_, vertex) => ranks.get(sets.find(vertex)) ?? -1);
+  return { pieces: sorted.map(([, piece]) => piece), pieceOf };
+}
 
-  const origins = indicesWhere(vertexCount, (vertex) => pieces.has(sets.find(vertex)));
+/** Keeps the connected pieces that are too large to be blobs, and only the vertices that they use. */
+export function dropBlobs(mesh: TriangleMesh): KeptPieces {
+  const { positions, triangles } = mesh;
+  const vertexCount = positions.length / 3;
+  const { pieces: all, pieceOf } = findPieces(mesh);
+  const isLarge = ({ area, volume, open }: Piece): boolean =>
+    area >= all[0].area * SMALLEST[open ? "open" : volume < 0 ? "bubble" : "closed"];
+  const pieces = all.filter(isLarge);
+  const origins = indicesWhere(vertexCount, (vertex) => pieceOf[vertex] >= 0 && isLarge(all[pieceOf[vertex]]));
   const renumbered = new Int32Array(vertexCount).fill(-1);
   for (let vertex = 0; vertex < origins.length; vertex++) renumbered[origins[vertex]] = vertex;
   const kept = pickRows(
@@ -58,9 +66,9 @@ export function dropBlobs({ positions, triangles }: TriangleMesh): KeptPieces {
   return {
     mesh: { positions: pickRows(positions, origins, 3), triangles: kept },
     origins,
-    pieces: pieces.size,
-    dropped: found - pieces.size,
-    area: [...pieces.values()].reduce((total, { area }) => total + area, 0),
-    closed: [...pieces.values()].every(({ open }) => !open),
+    pieces: pieces.length,
+    dropped: all.length - pieces.length,
+    area: pieces.reduce((total, { area }) => total + area, 0),
+    closed: pieces.every(({ open }) => !open),
   };
 }

@@ -3,10 +3,11 @@
  * coarsest grid fills a box; each finer one covers only a band round the points that are dense enough to need it, and
  * takes the values at the band's rim from the one before. The function is about -1/2 inside and 1/2 outside.
  */
+
+import { CellTable } from "../mesh/cell-table.ts";
 import { type Box, boundingBox } from "../mesh/measure.ts";
 import { quantile, sum } from "./arrays.ts";
 import { BRICK_NODES, BrickGrid, type GridLevel } from "./brick-grid.ts";
-import { CellTable } from "./cell-table.ts";
 import { kernelWidth, PoissonOperator, spreadNormals } from "./poisson-system.ts";
 import type { Surfels } from "./types.ts";
 

@@ -1,5 +1,5 @@
+import { CellTable } from "../mesh/cell-table.ts";
 import { pickRows } from "./arrays.ts";
-import { CellTable } from "./cell-table.ts";
 import type { PointCloud } from "./types.ts";
 
 const SAMPLE_POINTS = 400_000;

@@ -3,6 +3,7 @@ import type { TriangleMesh } from "../mesh/types.ts";
 import { contour } from "./contour.ts";
 import { COVERED, measureCoverage } from "./coverage.ts";
 import { removeHandles } from "./handles.ts";
+import { joinNecks } from "./necks.ts";
 import { dropBlobs } from "./pieces.ts";
 import type { ImplicitFunction } from "./poisson.ts";
 import { type GapRule, trimToScan } from "./trim.ts";
@@ -32,7 +33,7 @@ export function contourScan(implicit: ImplicitFunction, surfels: Surfels, holes:
   const { cell } = implicit.levels[implicit.levels.length - 1];
   const whole = contour(implicit, surfels.positions);
   const coverage = measureCoverage(whole, surfels, cell);
-  const { origins, dropped, ...kept } = dropBlobs(trimToScan(whole, coverage, cell, holes));
+  const { origins, dropped, ...kept } = dropBlobs(joinNecks(trimToScan(whole, coverage, cell, holes), surfels));
   if (kept.pieces === 0) throw new InputError("not-a-surface", "no surface passes through the points");
   const inGap = Uint8Array.from(origins, (vertex) => (coverage.shares[vertex] < COVERED ? 1 : 0));
   return { ...kept, inGap, cell, blobsRemoved: dropped };

@@ -81,12 +81,13 @@ export function finishScan(cloud: ThinnedCloud, scan: OrientedScan, surface: Sca
   for (let i = 0; i < gapVertices.length; i += GAP_STRIDE) {
     add(mesh.positions, gapVertices[i], meshNormals, gapVertices[i], gapVertices[i]);
   }
+  const noise = scan.noise * frame.size;
   const weights = new Float32Array(count).fill(1).fill(GAP_WEIGHT, fittedPoints);
   return {
     mesh: { positions: outOfFrame(mesh.positions, frame), triangles: mesh.triangles },
-    target: cloudTarget(positions.subarray(0, 3 * count), normals, { weights, oriented: true }),
+    target: cloudTarget(positions.subarray(0, 3 * count), normals, { weights, oriented: true, noise }),
     report: {
-      noise: scan.noise * frame.size,
+      noise,
       outlierShare: 1 - (cloud.nearShare * uniformInliers) / cloud.uniformCount,
       inlierDistance: reach * frame.size,
       normals: scan.suppliedNormals ? "supplied" : "estimated",

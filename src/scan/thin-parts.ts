@@ -31,7 +31,11 @@ function localMean(values: Float32Array, { size, neighbours }: Neighbourhoods, p
 }
 
 /** None if the scan encloses nothing, since the winding number then says little. */
-function findSuspects(winding: WindingNumber, { size, neighbours, radii }: Neighbourhoods, enclosing: number): Int32Array {
+function findSuspects(
+  winding: WindingNumber,
+  { size, neighbours, radii }: Neighbourhoods,
+  enclosing: number,
+): Int32Array {
   const probes = Float32Array.from({ length: Math.ceil(radii.length / STRIDE) }, (_, i) => winding.at(i * STRIDE));
   if (quantile(probes.map(Math.abs), 0.5) < enclosing) return new Int32Array(0);
   const marked = new Uint8Array(radii.length);

@@ -1,7 +1,7 @@
 import { InputError } from "../errors.ts";
+import { CellTable } from "../mesh/cell-table.ts";
 import { distanceBetween, type Frame, intoFrame, type Vector } from "../mesh/measure.ts";
 import { indicesWhere, pickRows } from "./arrays.ts";
-import { CellTable } from "./cell-table.ts";
 import type { PointCloud } from "./types.ts";
 
 const FEWEST_POINTS = 40;

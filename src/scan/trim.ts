@@ -1,9 +1,9 @@
+import { CellTable } from "../mesh/cell-table.ts";
 import { DisjointSets } from "../mesh/disjoint-sets.ts";
 import { nextInTriangle } from "../mesh/edge-rings.ts";
 import { findTwins } from "../mesh/half-edges.ts";
 import { vertexAreas } from "../mesh/measure.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
-import { CellTable } from "./cell-table.ts";
 import { COVERED, type Coverage } from "./coverage.ts";
 
 /** Which gaps in a scan to close: every one that the reconstruction spans, only those of the sampling, or small ones. */

@@ -43,7 +43,10 @@ describe("closed scans", () => {
   });
 
   test("a part that is a hundred times more thinly scanned is not taken for outliers", () => {
-    const { mesh, report } = reconstruct([...scatter(500, onSphere), ...scatter(2500, (u, v) => onSphere(u / 20, v), 2)]);
+    const { mesh, report } = reconstruct([
+      ...scatter(500, onSphere),
+      ...scatter(2500, (u, v) => onSphere(u / 20, v), 2),
+    ]);
     expect(topologyOf(mesh)).toMatchObject(CLOSED);
     expect(largest(radialErrors(mesh))).toBeLessThan(0.04);
     expect(report.outlierShare).toBeLessThan(0.01);
@@ -75,7 +78,13 @@ describe("gaps and edges", () => {
     const { mesh } = reconstruct(Array.from({ length: 400 }, (_, i) => [i % 20, Math.floor(i / 20), 3]));
     expect(topologyOf(mesh)).toMatchObject(DISC);
     const { min, max } = boundingBox(mesh.positions);
-    for (const [found, truth] of [[min[0], 0], [max[0], 19], [min[1], 0], [max[1], 19]]) expect(Math.abs(found - truth)).toBeLessThan(1);
+    for (const [found, truth] of [
+      [min[0], 0],
+      [max[0], 19],
+      [min[1], 0],
+      [max[1], 19],
+    ])
+      expect(Math.abs(found - truth)).toBeLessThan(1);
     expect(Math.max(3 - min[2], max[2] - 3)).toBeLessThan(0.05);
   });
 
@@ -121,12 +130,26 @@ describe("clouds as they are saved", () => {
     ["one point many times", scatter(500, () => [1, 2, 3]), "too-few-points"],
     ["missing points only", scatter(500, () => [Number.NaN, 0, 0]), "too-few-points"],
     ["a line", scatter(2000, (u) => [u, 2 * u, -u]), "not-a-surface"],
-    ["a noisy line", withNoise(scatter(2000, (u) => [u, 0, 0]), 0.003), "not-a-surface"],
+    [
+      "a noisy line",
+      withNoise(
+        scatter(2000, (u) => [u, 0, 0]),
+        0.003,
+      ),
+      "not-a-surface",
+    ],
     ["a circle", scatter(2000, (u) => onTorus(u, 0)), "not-a-surface"],
     ["a helix", scatter(2000, (u) => [Math.cos(12 * u), Math.sin(12 * u), 3 * u]), "not-a-surface"],
     ["a little uniform noise", inCube(60, 1), "not-a-surface"],
     ["uniform noise", inCube(5000, 1), "not-a-surface"],
-    ["a Gaussian ball", withNoise(scatter(3000, () => [0, 0, 0]), 1), "not-a-surface"],
+    [
+      "a Gaussian ball",
+      withNoise(
+        scatter(3000, () => [0, 0, 0]),
+        1,
+      ),
+      "not-a-surface",
+    ],
   ])("%s is refused", (_, cloud, code) => {
     expect(() => reconstruct(cloud)).toThrow(expect.objectContaining({ name: InputError.name, code }));
   });

@@ -9,12 +9,17 @@ const SPHERE = scatter(1500, onSphere);
 
 /** The share of the normals within about 60 degrees of `truth(position)`. */
 function shareFacing({ positions, normals }, truth) {
-  const agrees = (point, i) => truth(point).reduce((sum, x, axis) => sum + x * normals[3 * i + axis], 0) > 0.5 * Math.hypot(...truth(point));
+  const agrees = (point, i) =>
+    truth(point).reduce((sum, x, axis) => sum + x * normals[3 * i + axis], 0) > 0.5 * Math.hypot(...truth(point));
   return pointsOf(positions).filter(agrees).length / (positions.length / 3);
 }
 
 function exactSurfels(points, normals, area) {
-  return { positions: new Float32Array(points.flat()), normals: new Float32Array(normals.flat()), areas: new Float32Array(points.length).fill(area) };
+  return {
+    positions: new Float32Array(points.flat()),
+    normals: new Float32Array(normals.flat()),
+    areas: new Float32Array(points.length).fill(area),
+  };
 }
 
 test("the two sides of a part as thin as the neighbourhoods are wide face apart", () => {
@@ -52,7 +57,9 @@ test.each([
 });
 
 test("the winding number is a half on a sphere and one within it", () => {
-  const winding = new WindingNumber(exactSurfels([...SPHERE, [0.2, 0, 0], [3, 0, 0]], [...SPHERE, [0, 0, 0], [0, 0, 0]], (4 * Math.PI) / 1500));
+  const winding = new WindingNumber(
+    exactSurfels([...SPHERE, [0.2, 0, 0], [3, 0, 0]], [...SPHERE, [0, 0, 0], [0, 0, 0]], (4 * Math.PI) / 1500),
+  );
   expect(SPHERE.reduce((sum, _, i) => sum + winding.at(i), 0) / 1500).toBeCloseTo(0.5, 1);
   expect(winding.at(1500)).toBeCloseTo(1, 1);
   expect(winding.at(1501)).toBeCloseTo(0, 1);

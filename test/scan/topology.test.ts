@@ -60,7 +60,8 @@ test("only a handle with a short loop goes", () => {
 });
 
 test("specks and bubbles are dropped, and small objects are not", () => {
-  const ball = (radius, at) => triangulated(deformed(quadSphere(2), (x, y, z) => [at + radius * x, radius * y, radius * z]));
+  const ball = (radius, at) =>
+    triangulated(deformed(quadSphere(2), (x, y, z) => [at + radius * x, radius * y, radius * z]));
   const { mesh, dropped } = dropBlobs([ball(0.03, 2), ball(1, 0), ball(-0.2, 0), ball(0.2, 3)].reduce(joined));
   expect(dropped).toBe(2);
   expect(mesh).toEqual(joined(ball(1, 0), ball(0.2, 3)));

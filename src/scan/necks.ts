@@ -1,0 +1,101 @@
+/** A limb that is thinner than its points are apart breaks into beads in the reconstruction. This threads them again. */
+import { DisjointSets } from "../mesh/disjoint-sets.ts";
+import { KdTree } from "../mesh/kd-tree.ts";
+import { distanceBetween, normalise } from "../mesh/measure.ts";
+import type { TriangleMesh } from "../mesh/types.ts";
+import { dotBetween, indicesWhere, pickRows } from "./arrays.ts";
+import { findPieces, type Piece } from "./pieces.ts";
+import type { Surfels } from "./types.ts";
+
+const NEIGHBOURS = 12;
+/** Points run on from one piece to the next if no step between them is longer than this many spacings. */
+const LONGEST_STEP = 2.5;
+/** The mean cosine between a link and the normals round it is 1 between two facing walls, and small along a neck. */
+const FACING = 0.7;
+
+/** A pair of vertices on different pieces, and a point between them. */
+interface Link {
+  from: number;
+  to: number;
+  point: number;
+  length: number;
+}
+
+/** For each pair of pieces that the points connect, one of them a bead, the shortest link. */
+function findLinks(mesh: TriangleMesh, surfels: Surfels): Link[] {
+  const { pieces, pieceOf } = findPieces(mesh);
+  const isSolid = ({ open, volume }: Piece): boolean => open || volume > 0;
+  const isBead = (piece: number): boolean => piece > 0 && !pieces[piece].open && isSolid(pieces[piece]);
+  if (!pieces.some((_, piece) => isBead(piece))) return [];
+
+  const { positions, areas } = surfels;
+  const vertices = indicesWhere(pieceOf.length, (vertex) => pieceOf[vertex] >= 0 && isSolid(pieces[pieceOf[vertex]]));
+  const meshTree = new KdTree(pickRows(mesh.positions, vertices, 3));
+  const vertexOf = Int32Array.from(
+    areas,
+    (_, i) => vertices[meshTree.nearest(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2])],
+  );
+  const tree = new KdTree(positions);
+  const links = new Map<number, Link>();
+  for (let point = 0; point < areas.length; point++) {
+    const from = vertexOf[point];
+    if (!isBead(pieceOf[from])) continue;
+    const reach = LONGEST_STEP * Math.sqrt(areas[point]);
+    const at = 3 * point;
+    const found = tree.nearestK(positions[at], positions[at + 1], positions[at + 2], NEIGHBOURS, reach);
+    for (let k = 0; k < found; k++) {
+      const to = vertexOf[tree.found[k]];
+      if (pieceOf[to] >= pieceOf[from]) continue;
+      const pair = pieceOf[from] * pieces.length + pieceOf[to];
+      const length = distanceBetween(mesh.positions, from, mesh.positions, to);
+      if (length < (links.get(pair)?.length ?? Infinity)) links.set(pair, { from, to, point, length });
+    }
+  }
+  const joined = new DisjointSets(pieces.length);
+  return [...links.values()]
+    .sort((a, b) => a.length - b.length)
+    .filter((link) => {
+      const [a, b] = [joined.find(pieceOf[link.from]), joined.find(pieceOf[link.to])];
+      if (a === b || !isNeck(mesh, surfels, tree, link)) return false;
+      joined.unite(a, b);
+      return true;
+    });
+}
+
+function isNeck(mesh: TriangleMesh, { positions, normals }: Surfels, tree: KdTree, { from, to, point }: Link): boolean {
+  const along = new Float64Array(3).map((_, axis) => mesh.positions[3 * to + axis] - mesh.positions[3 * from + axis]);
+  normalise(along, 0);
+  const found = tree.nearestK(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2], NEIGHBOURS);
+  let cosines = 0;
+  for (let k = 0; k < found; k++) cosines += Math.abs(dotBetween(normals, tree.found[k], along, 0));
+  return cosines < FACING * found;
+}
+
+/** The six triangles of the least twisted tube that takes the place of two facing triangles. */
+function tube(positions: Float64Array, near: Int32Array, far: Int32Array): number[] {
+  const opposite = (turn: number, k: number): number => far[(turn + 6 - k) % 3];
+  const twists = [0, 1, 2].map((turn) =>
+    near.reduce((sum, vertex, k) => sum + distanceBetween(positions, vertex, positions, opposite(turn, k)) ** 2, 0),
+  );
+  const turn = twists.indexOf(Math.min(...twists));
+  return [0, 1, 2].flatMap((k) => {
+    const [next, beyond] = [near[(k + 1) % 3], opposite(turn, k + 1)];
+    return [near[k], next, beyond, near[k], beyond, opposite(turn, k)];
+  });
+}
+
+/** Joins small closed pieces to their neighbours by thin tubes, which the fit widens. The vertices stay as they are. */
+export function joinNecks(mesh: TriangleMesh, surfels: Surfels): TriangleMesh {
+  const links = findLinks(mesh, surfels);
+  if (links.length === 0) return mesh;
+  const triangles = new Int32Array(mesh.triangles.length + 12 * links.length);
+  triangles.set(mesh.triangles);
+  links.forEach(({ from, to }, i) => {
+    const [near, far] = [from, to].map((vertex) => 3 * Math.floor(triangles.indexOf(vertex) / 3));
+    const walls = tube(mesh.positions, triangles.subarray(near, near + 3), triangles.subarray(far, far + 3));
+    triangles.set(walls.slice(0, 3), near);
+    triangles.set(walls.slice(3, 6), far);
+    triangles.set(walls.slice(6), mesh.triangles.length + 12 * i);
+  });
+  return { positions: mesh.positions, triangles };
+}
