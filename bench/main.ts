@@ -15,6 +15,7 @@ import { geodesics } from "./sections/geodesics.ts";
 import { jobs } from "./sections/jobs.ts";
 import { load } from "./sections/load.ts";
 import { matching } from "./sections/matching.ts";
+import { largeScan, scans } from "./sections/scans.ts";
 import { spectrum } from "./sections/spectrum.ts";
 import { overhead, scipy } from "./sections/speed.ts";
 import { stages } from "./sections/stages.ts";
@@ -32,6 +33,8 @@ const SECTIONS: Section[] = [
   matching,
   cost,
   load,
+  scans,
+  largeScan,
 ];
 
 interface Flags {

@@ -1,20 +1,22 @@
 import { KdTree } from "../mesh/kd-tree.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
+import { sum } from "./arrays.ts";
 import type { Surfels } from "./types.ts";
 
 const NEIGHBOURS = 10;
-/** Enough to round off the bays and spits of a rim that are narrower than a control edge. */
-const SMOOTHING_ROUNDS = 20;
+/** A round of smoothing for so many cells of surface takes off a rim's bays and spits below a control edge in width. */
+const CELLS_PER_ROUND = 3000;
+const FEWEST_ROUNDS = 3;
 
 /** Below this coverage, a vertex lies where the scan saw nothing. */
 export const COVERED = 0.35;
 
 /** Replaces each value by the mean over its vertex's triangles. */
-function smooth(values: Float32Array, triangles: Int32Array): void {
+function smooth(values: Float32Array, triangles: Int32Array, rounds: number): void {
   const sums = new Float32Array(values.length);
   const counts = new Float32Array(values.length);
   for (let h = 0; h < triangles.length; h++) counts[triangles[h]] += 3;
-  for (let round = 0; round < SMOOTHING_ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     sums.fill(0);
     for (let t = 0; t < triangles.length; t += 3) {
       const total = values[triangles[t]] + values[triangles[t + 1]] + values[triangles[t + 2]];
@@ -51,6 +53,6 @@ export function measureCoverage({ positions, triangles }: TriangleMesh, surfels:
       shares[vertex] += Math.exp(-tree.squaredDistances[k] / (2 * variance)) / (2 * Math.PI);
     }
   }
-  smooth(shares, triangles);
+  smooth(shares, triangles, Math.max(FEWEST_ROUNDS, sum(surfels.areas) / (cell * cell * CELLS_PER_ROUND)));
   return { shares, distances };
 }

@@ -68,7 +68,12 @@ function typicalThickness({ thicknesses }: Neighbourhoods): number {
 
 /** Whether many neighbourhoods hold a single scan line, and so do not reach across to the next. */
 function isStriped({ areas, radii }: Neighbourhoods): boolean {
-  return quantile(areas.map((area, i) => area / (Math.PI * radii[i] ** 2)), 0.08) < 0.35;
+  return (
+    quantile(
+      areas.map((area, i) => area / (Math.PI * radii[i] ** 2)),
+      0.08,
+    ) < 0.35
+  );
 }
 
 interface Probed {

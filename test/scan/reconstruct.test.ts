@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/errors.ts";
-import { boundingBox, vertexNormals } from "../../src/mesh/measure.ts";
+import { boundingBox, surfaceArea, vertexNormals } from "../../src/mesh/measure.ts";
+import { dotBetween } from "../../src/scan/arrays.ts";
 import { fitScan, reconstructScan } from "../../src/scan/reconstruct.ts";
 import { tessellate } from "../../src/subdivision/tessellate.ts";
 import { cloudOf, onSphere, onTorus, pointsOf, scatter, withNoise } from "../support/clouds.ts";
@@ -32,6 +33,23 @@ describe("closed scans", () => {
     const { surface } = fitScan(cloudOf(withNoise(scatter(3000, onSphere), 0.02)), { controlVertices: 60 });
     expect(topologyOf(surface)).toMatchObject(CLOSED);
     expect(mean(radialErrors(tessellate(surface, 2)))).toBeLessThan(0.005);
+  });
+
+  test("a fit with more control vertices than the noise allows does not crumple", () => {
+    const { surface } = fitScan(cloudOf(withNoise(SPHERE, 0.02)), { controlVertices: 500 });
+    const limit = tessellate(surface, 2);
+    expect(Math.abs(surfaceArea(limit) / (4 * Math.PI) - 1)).toBeLessThan(0.02);
+    expect(mean(radialErrors(limit))).toBeLessThan(0.008);
+  });
+
+  test("a hollow ball has two walls, and the inner one faces the cavity", () => {
+    const inner = scatter(800, onSphere, 2).map((point) => point.map((x) => 0.6 * x));
+    const { mesh, report } = reconstruct([...SPHERE, ...inner]);
+    expect(topologyOf(mesh)).toMatchObject({ pieces: 2, euler: 4, boundaries: 0 });
+    expect(Math.abs(report.area / (4 * Math.PI * 1.36) - 1)).toBeLessThan(0.03);
+    const normals = pointsOf(vertexNormals(mesh));
+    const facing = pointsOf(mesh.positions).map((point, i) => dotBetween(point, 0, normals[i], 0));
+    expect(facing.every((height) => Math.abs(height - 1) < 0.1 || Math.abs(height + 0.6) < 0.1)).toBe(true);
   });
 
   test("a torus keeps its handle", () => {

@@ -4,8 +4,10 @@ import { seededRandom } from "../../src/linalg/random.ts";
 import { BrickGrid } from "../../src/scan/brick-grid.ts";
 import { contour } from "../../src/scan/contour.ts";
 import { removeHandles } from "../../src/scan/handles.ts";
+import { joinNecks } from "../../src/scan/necks.ts";
 import { dropBlobs } from "../../src/scan/pieces.ts";
 import { trimToScan } from "../../src/scan/trim.ts";
+import { onSphere, scatter } from "../support/clouds.ts";
 import { deformed, joined, quadSphere, quadTorus, triangulated } from "../support/meshes.ts";
 import { topologyOf } from "../support/topology.ts";
 
@@ -59,10 +61,53 @@ test("only a handle with a short loop goes", () => {
   expect(topologyOf(removeHandles(torus, 0.9).mesh).euler).toBe(2);
 });
 
+const ball = (radius, at) =>
+  triangulated(deformed(quadSphere(2), (x, y, z) => [at + radius * x, radius * y, radius * z]));
+
 test("specks and bubbles are dropped, and small objects are not", () => {
-  const ball = (radius, at) =>
-    triangulated(deformed(quadSphere(2), (x, y, z) => [at + radius * x, radius * y, radius * z]));
   const { mesh, dropped } = dropBlobs([ball(0.03, 2), ball(1, 0), ball(-0.2, 0), ball(0.2, 3)].reduce(joined));
   expect(dropped).toBe(2);
   expect(mesh).toEqual(joined(ball(1, 0), ball(0.2, 3)));
+});
+
+/** Exact surfels of balls along the x axis, and of a wire along it. */
+function surfelsOf(balls, wire) {
+  const directions = scatter(600, onSphere);
+  const points = balls.flatMap(([radius, at]) =>
+    directions.map(([x, y, z]) => [at + radius * x, radius * y, radius * z]),
+  );
+  const normals = [...balls.flatMap(() => directions), ...wire.map(() => [0, 1, 0])];
+  return {
+    positions: new Float32Array([...points, ...wire.map((x) => [x, 0, 0])].flat()),
+    normals: new Float32Array(normals.flat()),
+    areas: new Float32Array(normals.length).fill(0.02),
+  };
+}
+
+test("beads that points run between become one piece, and a bead beyond the points does not", () => {
+  const balls = [
+    [1, 0],
+    [0.5, 2],
+    [0.4, 3.5],
+    [0.3, 5],
+  ];
+  const wire = Array.from({ length: 12 }, (_, i) => [1.02 + 0.04 * i, 2.55 + 0.045 * i]).flat();
+  const mesh = joinNecks(balls.map((place) => ball(...place)).reduce(joined), surfelsOf(balls, wire));
+  expect(topologyOf(mesh)).toMatchObject({ pieces: 2, euler: 4, boundaries: 0 });
+});
+
+test("two objects that nearly touch are not joined", () => {
+  const mesh = joined(ball(1, 0), ball(0.9, 2));
+  expect(
+    joinNecks(
+      mesh,
+      surfelsOf(
+        [
+          [1, 0],
+          [0.9, 2],
+        ],
+        [],
+      ),
+    ),
+  ).toBe(mesh);
 });

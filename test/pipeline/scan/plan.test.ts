@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { scanPlan } from "../../../src/pipeline/scan/plan.ts";
-import { BLOCK_VERTICES, inputBlockKey } from "../../../src/pipeline/shape/input-blocks.ts";
-import { readRecord, writeRecord } from "../../../src/pipeline/storage/container.ts";
+import { BLOCK_VERTICES, writeInputBlock } from "../../../src/pipeline/shape/input-blocks.ts";
+import { readRecord } from "../../../src/pipeline/storage/container.ts";
 import { workKey } from "../../../src/pipeline/storage/keys.ts";
 import { reconstructScan } from "../../../src/scan/reconstruct.ts";
 import { cloudOf, onTorus, scatter, withNoise } from "../../support/clouds.ts";
@@ -17,7 +17,7 @@ test("chunks give the library's result to the bit, and redo only a lost checkpoi
   for (let block = 0; block < 6; block++) {
     const positions = new Float64Array(3 * BLOCK_VERTICES).fill(Number.NaN);
     positions.set(points.slice(200 * block, 200 * (block + 1)).flat());
-    await writeRecord(store, inputBlockKey(shape, block), { positions });
+    await writeInputBlock(store, shape, block, { positions });
   }
   const job = { shape, input: { vertices: 6 * BLOCK_VERTICES }, options: { holes: "auto" } };
   const { result } = await runInStore(store, scanPlan, job);
