@@ -9,7 +9,7 @@ const CELLS_PER_ROUND = 3000;
 const FEWEST_ROUNDS = 3;
 
 /** Below this coverage, a vertex lies where the scan saw nothing. */
-export const COVERED = 0.35;
+export const COVERED = 0.4;
 
 /** Replaces each value by the mean over its vertex's triangles. */
 function smooth(values: Float32Array, triangles: Int32Array, rounds: number): void {
