@@ -26,11 +26,14 @@ export interface Layer extends Drawing {
 }
 
 const MOST_CELLS = 120_000;
-const FINEST_LEVEL = 4;
+const FEWEST_CELLS = 4000;
+const USUAL_LEVEL = 3;
 
 export function surfaceLayer(surface: QuadMesh, frame: Frame): Layer {
-  let level = FINEST_LEVEL;
-  while (level > 1 && (surface.quads.length / 4) * 4 ** level > MOST_CELLS) level--;
+  const cells = (level: number): number => (surface.quads.length / 4) * 4 ** level;
+  let level = USUAL_LEVEL;
+  while (cells(level) < FEWEST_CELLS) level++;
+  while (level > 1 && cells(level) > MOST_CELLS) level--;
   const { positions, triangles, points } = tessellate(surface, level);
   const normals = Float32Array.from(normalField(surface).at(points));
   const edges = patchBorders(triangles, positions.length / 3, 2 * 4 ** level);

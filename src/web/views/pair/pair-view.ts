@@ -38,6 +38,7 @@ export async function pairView(context: ViewContext, dataset: string, from: stri
       heading(`${from} → ${to}`, `Each point of ${from} has the colour of the place on ${to} that it lands on.`),
       confidenceSection(report),
       section("Functional map", functionalMap(matrix)),
+      section("Faults of the map", namedNumbers(report.faults)),
       section("Downloads", downloads(`${from}__${to}`, Object.keys(PAIR_FILES), fetchFile)),
     ),
   );
@@ -57,11 +58,11 @@ function confidenceSection({ confidence, warning: trouble, parts }: Confidence):
     "Confidence",
     box(`confidence ${trouble ? "low" : ""}`, element("strong", {}, confidence.toFixed(2)), meter),
     trouble && warning(trouble),
-    facts(
-      Object.entries(parts).map(([name, value]) => [
-        spelledOut(name),
-        typeof value === "number" && formatNumber(value),
-      ]),
-    ),
+    namedNumbers(parts),
   );
+}
+
+function namedNumbers(numbers: object): HTMLElement {
+  const rows = Object.entries(numbers).filter(([, value]) => typeof value === "number");
+  return facts(rows.map(([name, value]) => [spelledOut(name), formatNumber(value)]));
 }
