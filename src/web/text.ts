@@ -1,10 +1,14 @@
-/** Three significant digits, with an exponent only for the very large and the very small. */
-export function formatNumber(value: number): string {
+/** With an exponent only for the very small, and for the large where not all digits are significant. */
+export function formatNumber(value: number, digits: number = 3): string {
   if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value);
-  const isPlain = size === 0 || (size >= 1e-3 && size < 1e5);
-  const text = isPlain ? String(Number(value.toPrecision(3))) : Number(value.toPrecision(3)).toExponential();
-  return text.replace("e+", "e").replace(/^-/, "−");
+  const [size, rounded] = [Math.abs(value), Number(value.toPrecision(digits))];
+  const isPlain = size === 0 || (size >= 1e-3 && size < 10 ** (digits + 2));
+  return (isPlain ? String(rounded) : rounded.toExponential()).replace("e+", "e").replace(/^-/, "−");
+}
+
+/** Precise enough to tell places apart on a shape of the given size, however far it is from the origin. */
+export function formatCoordinate(value: number, size: number): string {
+  return formatNumber(value, 3 + Math.min(12, Math.max(0, Math.ceil(Math.log10(Math.abs(value) / size)))));
 }
 
 export function formatPercent(share: number): string {

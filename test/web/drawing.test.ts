@@ -2,10 +2,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { posedCreatures } from "../../src/example/poses.ts";
+import { smooth } from "../../src/web/analysis/smooth.ts";
 import { pickRows, spread } from "../../src/web/analysis/spread.ts";
 import { colourTable, roundStep, scaleFor } from "../../src/web/colour-scale.ts";
 import { guessUp } from "../../src/web/scene/upright.ts";
-import { formatNumber } from "../../src/web/text.ts";
+import { formatCoordinate, formatNumber } from "../../src/web/text.ts";
 import { PairTable } from "../../src/web/views/dataset/pair-table.ts";
 import { PointLink } from "../../src/web/views/pair/point-link.ts";
 
@@ -42,6 +43,20 @@ test("level lines and legends keep their precision at any scale", () => {
     expect(Math.abs(Number(formatNumber(value)) / value - 1)).toBeLessThan(0.006);
   };
   fc.assert(fc.property(fc.integer({ min: -1200, max: 1200 }), check), { seed: 1 });
+});
+
+test("a georeferenced coordinate keeps the digits that tell places on its shape apart", () => {
+  expect([5_000_003.217, -1.23456, 0].map((value) => formatCoordinate(value, 10))).toEqual([
+    "5000003.22",
+    "−1.23",
+    "0",
+  ]);
+});
+
+test("smoothing averages a spike away, and leaves a constant as it is", () => {
+  const tetrahedron = Uint32Array.of(0, 1, 2, 0, 3, 1, 1, 3, 2, 2, 3, 0);
+  const smoothed = smooth(Float32Array.of(8, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0), tetrahedron, 8);
+  for (const [i, value] of smoothed.entries()) expect(value).toBeCloseTo([2, 5, 0][i % 3], 4);
 });
 
 test("spreading keeps a sample's own value, and ignores vertices that the map leaves out", () => {

@@ -10,7 +10,10 @@ import { heatKernelField, type Signature, waveKernelField } from "../../spectral
 import type { Spectrum } from "../../spectral/spectrum.ts";
 import { evaluateSurface } from "../../subdivision/evaluate.ts";
 import { cageLayer, cloudLayer, type Drawing, type Layer, type LayerName, meshLayer, surfaceLayer } from "./layers.ts";
+import { smooth } from "./smooth.ts";
 import { spread } from "./spread.ts";
+
+const MOST_PASSES = 24;
 
 /** A `point` is a vertex of the surface layer. */
 export type FieldChoice =
@@ -106,9 +109,15 @@ export class ShapeAnalyst {
     return Float32Array.from(intoFrame((await this.vertices()).positions, await this.frame()));
   }
 
-  /** Takes a row of `width` values for each vertex of the input file to one for each vertex of the surface layer. */
-  async ontoSurface(values: Float32Array, width: number): Promise<Float32Array> {
-    return spread(await this.inputPositions(), values, width, (await this.layer("surface")).positions);
+  /**
+   * Takes a place for each vertex of the input file to one for each vertex of the surface layer. A map snaps to
+   * vertices, which would make lines ragged, so the result is smoothed over about one step between them.
+   * @param choices how many vertices the places were chosen from
+   */
+  async carryPlaces(places: Float32Array, choices: number): Promise<Float32Array> {
+    const { positions, triangles = new Uint32Array(0) } = await this.layer("surface");
+    const passes = Math.min(MOST_PASSES, (2 * positions.length) / Math.min(places.length, 3 * choices));
+    return smooth(spread(await this.inputPositions(), places, 3, positions), triangles, Math.round(passes));
   }
 
   private layer(name: LayerName): Promise<Layer> {

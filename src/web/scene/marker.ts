@@ -1,11 +1,11 @@
-import { BackSide, Group, Mesh, MeshBasicMaterial, SphereGeometry } from "three";
+import { BackSide, GreaterDepth, Group, Mesh, MeshBasicMaterial, SphereGeometry } from "three";
 
 /** A white dot with a dark rim, of unit radius, which shows faintly through whatever hides it. */
 export function createMarker(): Group {
   const ball = new SphereGeometry(1, 24, 12);
   const rim = new Mesh(ball, new MeshBasicMaterial({ color: 0x10151c, side: BackSide }));
   const core = new Mesh(ball, new MeshBasicMaterial({ color: 0xffffff }));
-  const faint = { transparent: true, depthTest: false };
+  const faint = { transparent: true, depthFunc: GreaterDepth, depthWrite: false };
   const ghostRim = new Mesh(ball, new MeshBasicMaterial({ ...faint, color: 0x10151c, opacity: 0.35 }));
   const ghostCore = new Mesh(ball, new MeshBasicMaterial({ ...faint, color: 0xffffff, opacity: 0.6 }));
   for (const inner of [core, ghostCore]) inner.scale.setScalar(0.68);

@@ -30,7 +30,7 @@ export async function pairStages(
     target.ask("drawing", "surface"),
   ]);
   const landings = pickRows(targetVertices, 3, Int32Array.from(map.trimEnd().split("\n"), Number));
-  const places = [await source.ask("ontoSurface", landings, 3), drawings[1].positions];
+  const places = [await source.ask("carryPlaces", landings, targetVertices.length / 3), drawings[1].positions];
   const colours = places.map((some) => placeColours(some, places[1]));
   const models = drawings.map((drawing) => new Model(drawing));
   const stages = models.map((model, side) => new Stage(model, names[side], signal));

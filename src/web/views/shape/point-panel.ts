@@ -1,8 +1,9 @@
+import type { ShapeReport } from "../../../pipeline/shape/report.ts";
 import type { RemoteAnalyst } from "../../analysis/remote-analyst.ts";
 import { type Child, fill } from "../../dom.ts";
 import { describeFailure } from "../../failure.ts";
 import { latestOnly } from "../../latest-only.ts";
-import { formatNumber } from "../../text.ts";
+import { formatCoordinate } from "../../text.ts";
 import { facts, section, warning } from "../../ui/blocks.ts";
 import { button } from "../../ui/controls.ts";
 import { plot } from "../../ui/plot.ts";
@@ -15,7 +16,7 @@ const MOST_VERTICES = 200_000;
 export function pointPanel(
   analyst: RemoteAnalyst,
   settings: Settings,
-  vertices: number,
+  { vertices, diagonal: size }: ShapeReport["input"],
   onClear: () => void,
 ): { node: HTMLElement; update(): void } {
   const node = Object.assign(section("Point"), { hidden: true });
@@ -27,7 +28,7 @@ export function pointPanel(
     const ends = (x: number[]): [number, number] => [x[0], x[x.length - 1]];
     return [
       facts([
-        ["Position", position.map(formatNumber).join(", ")],
+        ["Position", position.map((value) => formatCoordinate(value, size)).join(", ")],
         ["Nearest input vertex", nearest],
       ]),
       plot({ title: "Wave kernel signature", xLabel: "log λ", y: wks.y, xRange: ends(wks.x) }),

@@ -34,7 +34,7 @@ export async function shapeView(context: ViewContext, dataset: string, name: str
   const surface = new Model(drawing);
   const stage = new Stage(surface, name, signal);
   const painter = new Painter(stage, surface, analyst, settings);
-  const point = pointPanel(analyst, settings, report.input.vertices, () => change({ point: undefined }));
+  const point = pointPanel(analyst, settings, report.input, () => change({ point: undefined }));
   const controls = lookControls(analyst, settings, change, signal);
   function change(part: Partial<Settings>): void {
     Object.assign(settings, part);
