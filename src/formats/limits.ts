@@ -6,8 +6,10 @@ export const LIMITS = {
   bytes: 512 * 2 ** 20,
   /** Points of a cloud, or vertices of a mesh. */
   vertices: 5_000_000,
+  /** Of a mesh, where vertices at exactly the same place count once. */
+  meshPositions: 650_000,
   /** After polygons are split. */
-  triangles: 1_500_000,
+  triangles: 1_100_000,
   /** Of one zip archive, with its folders and other files. */
   archiveEntries: 20_000,
 } as const;

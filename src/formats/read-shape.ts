@@ -3,8 +3,8 @@ import { bytesSource } from "./bytes/source.ts";
 import { openShape } from "./open-shape.ts";
 import { loadSurfaceFile } from "./readers/ssf.ts";
 import { ShapeBuilder, type ShapeSink } from "./shape-builder.ts";
-import { PointBatcher, ShapeCollector } from "./sinks.ts";
-import type { PointBatch, Shape, ShapeFile, ShapeSummary } from "./types.ts";
+import { MergingCollector, PointBatcher, ShapeCollector } from "./sinks.ts";
+import type { MergedMesh, PointBatch, Shape, ShapeFile, ShapeSummary } from "./types.ts";
 
 async function pass(file: ShapeFile, sink?: ShapeSink): Promise<ShapeSummary> {
   const { format, read, verify } = await openShape(file);
@@ -26,6 +26,13 @@ export async function collectShape(file: ShapeFile, summary: ShapeSummary): Prom
   const shape = collector.finish(file.name);
   if (summary.kind === "surface") shape.surface = await loadSurfaceFile(await unwrapGzip(file));
   return shape;
+}
+
+/** Reads an inspected mesh whose vertices are too many to hold, but repeat a few places, as in a triangle soup. */
+export async function collectMerged(file: ShapeFile, summary: ShapeSummary): Promise<MergedMesh> {
+  const collector = new MergingCollector(file.name, summary);
+  await pass(file, collector);
+  return collector.finish(file.name);
 }
 
 /** Passes the vertices of an inspected file to `visit` in order, 32,768 at a time, waiting for each call. */

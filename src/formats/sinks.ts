@@ -1,52 +1,87 @@
+import { DistinctPoints } from "./distinct-points.ts";
 import type { ShapeSink } from "./shape-builder.ts";
 import { Triangulator } from "./triangulate.ts";
-import type { PointBatch, Shape, ShapeSummary } from "./types.ts";
+import type { MergedMesh, PointBatch, Shape, ShapeSummary } from "./types.ts";
 
 const BATCH_POINTS = 2 ** 15;
 
-/** Fills arrays of exactly the size that a first pass found. */
-export class ShapeCollector implements ShapeSink {
-  normal?: ShapeSink["normal"];
-  private readonly shape: Shape;
+/** Stores each face as a fan at first, since its vertices may be yet to come. */
+class FaceCollector {
+  private readonly triangles: Int32Array;
   /** For each triangle, whether it continues the fan of the one before. */
   private readonly continues: Uint8Array;
-  private coordinateCount = 0;
-  private triangleCount = 0;
+  private count = 0;
+
+  constructor({ triangleCount }: ShapeSummary) {
+    this.triangles = new Int32Array(3 * triangleCount);
+    this.continues = new Uint8Array(triangleCount);
+  }
+
+  face(corners: Int32Array, size: number): void {
+    const { triangles } = this;
+    for (let i = 2; i < size; i++, this.count++) {
+      triangles[3 * this.count] = corners[0];
+      triangles[3 * this.count + 1] = corners[i - 1];
+      triangles[3 * this.count + 2] = corners[i];
+      if (i > 2) this.continues[this.count] = 1;
+    }
+  }
+
+  protected triangulate(triangulator: Triangulator): Int32Array {
+    for (let first = 0, end = 1; end <= this.count; end++) {
+      if (end < this.count && this.continues[end]) continue;
+      if (end - first > 1) triangulator.mendFan(this.triangles, 3 * first, end - first + 2);
+      first = end;
+    }
+    return this.triangles;
+  }
+}
+
+/** Fills arrays of exactly the size that a first pass found. */
+export class ShapeCollector extends FaceCollector implements ShapeSink {
+  normal?: ShapeSink["normal"];
+  private readonly shape: Omit<Shape, "triangles">;
+  private filled = 0;
 
   constructor(summary: ShapeSummary) {
-    const positions = new Float64Array(3 * summary.vertexCount);
-    this.shape = { ...summary, positions, triangles: new Int32Array(3 * summary.triangleCount) };
-    this.continues = new Uint8Array(summary.triangleCount);
+    super(summary);
+    this.shape = { ...summary, positions: new Float64Array(3 * summary.vertexCount) };
     if (!summary.hasNormals) return;
-    const normals = new Float32Array(positions.length);
+    const normals = new Float32Array(3 * summary.vertexCount);
     this.shape.normals = normals;
-    this.normal = (x: number, y: number, z: number): void => store(normals, this.coordinateCount - 3, x, y, z);
+    this.normal = (x: number, y: number, z: number): void => store(normals, this.filled - 3, x, y, z);
   }
 
   vertex(x: number, y: number, z: number): void {
-    store(this.shape.positions, this.coordinateCount, x, y, z);
-    this.coordinateCount += 3;
-  }
-
-  /** Stores a fan for now, since the vertices may be yet to come. */
-  face(corners: Int32Array, size: number): void {
-    const { triangles } = this.shape;
-    for (let i = 2; i < size; i++, this.triangleCount++) {
-      triangles[3 * this.triangleCount] = corners[0];
-      triangles[3 * this.triangleCount + 1] = corners[i - 1];
-      triangles[3 * this.triangleCount + 2] = corners[i];
-      if (i > 2) this.continues[this.triangleCount] = 1;
-    }
+    store(this.shape.positions, this.filled, x, y, z);
+    this.filled += 3;
   }
 
   finish(name: string): Shape {
-    const triangulator = new Triangulator(this.shape.positions, name);
-    for (let first = 0, end = 1; end <= this.triangleCount; end++) {
-      if (end < this.triangleCount && this.continues[end]) continue;
-      if (end - first > 1) triangulator.mendFan(this.shape.triangles, 3 * first, end - first + 2);
-      first = end;
-    }
-    return this.shape;
+    return { ...this.shape, triangles: this.triangulate(new Triangulator(name, this.shape.positions)) };
+  }
+}
+
+/** Keeps one position for all the vertices at a place. */
+export class MergingCollector extends FaceCollector implements ShapeSink {
+  private readonly points: DistinctPoints;
+  private readonly places: Int32Array;
+  private filled = 0;
+
+  constructor(name: string, summary: ShapeSummary) {
+    super(summary);
+    this.points = new DistinctPoints(name, summary.vertexCount);
+    this.places = new Int32Array(summary.vertexCount);
+  }
+
+  vertex(x: number, y: number, z: number): void {
+    this.places[this.filled++] = this.points.add(x, y, z);
+  }
+
+  finish(name: string): MergedMesh {
+    const { places } = this;
+    const { positions } = this.points;
+    return { positions, places, triangles: this.triangulate(new Triangulator(name, positions, places)) };
   }
 }
 

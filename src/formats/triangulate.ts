@@ -14,10 +14,12 @@ export class Triangulator {
   private least = 0;
   private tests = 0;
   private readonly positions: Float64Array;
+  private readonly places: Int32Array | undefined;
   private readonly name: string;
 
-  /** `positions`: 3n. `name` is for messages. */
-  constructor(positions: Float64Array, name: string) {
+  /** `name` is for messages. `places`: each vertex's index into `positions`, where that is not its own. */
+  constructor(name: string, positions: Float64Array, places?: Int32Array) {
+    this.places = places;
     this.positions = positions;
     this.name = name;
   }
@@ -53,11 +55,13 @@ export class Triangulator {
 
   /** Projects onto two axes, and returns twice the signed area. */
   private project(size: number, u: number, v: number): number {
-    const { positions, corners, plane } = this;
+    const { positions, places, corners, plane } = this;
+    const origin = 3 * (places?.[corners[0]] ?? corners[0]);
     let area = 0;
     for (let i = 0; i < size; i++) {
-      plane[2 * i] = positions[3 * corners[i] + u] - positions[3 * corners[0] + u];
-      plane[2 * i + 1] = positions[3 * corners[i] + v] - positions[3 * corners[0] + v];
+      const at = 3 * (places?.[corners[i]] ?? corners[i]);
+      plane[2 * i] = positions[at + u] - positions[origin + u];
+      plane[2 * i + 1] = positions[at + v] - positions[origin + v];
       if (i >= 2) area += this.turn(0, i - 1, i);
     }
     return area;

@@ -40,6 +40,16 @@ export interface Shape extends ShapeSummary, TriangleMesh {
   surface?: QuadMesh;
 }
 
+/** A mesh that holds each position once, however many of its n vertices are there. */
+export interface MergedMesh {
+  /** 3k, xyz interleaved. */
+  positions: Float64Array;
+  /** For each vertex, which of the k positions it has. */
+  places: Int32Array;
+  /** 3m vertex indices, as in the file. */
+  triangles: Int32Array;
+}
+
 /** Consecutive vertices. The arrays are used again for later batches, so copy what you keep. */
 export interface PointBatch {
   /** The index in the file of the first point. */

@@ -127,7 +127,7 @@ function addCaps(mesh: MeshUnderRepair, sources: Int32Array, rims: number[][]): 
     for (let h = 0; h < cap.triangles.length; h += 3) mesh.addTriangle(numberOf(h), numberOf(h + 1), numberOf(h + 2));
     for (const value of cap.positions.subarray(3 * rim.length)) added.push(value);
   }
-  const positions = gather(sources, new Float64Array(3 * sources.length + added.length));
+  const positions = gather(sources, mesh.giveUpLinks(3 * sources.length + added.length));
   positions.set(added, 3 * sources.length);
   return positions;
 }

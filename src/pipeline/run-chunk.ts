@@ -9,7 +9,7 @@ import { archiveChunk } from "./shape/archive.ts";
 import { fitChunk } from "./shape/fit.ts";
 import { findChunk, finishChunk } from "./shape/manifest.ts";
 import { loadChunk, readChunk } from "./shape/read.ts";
-import { collapseChunk, repairChunk, targetChunk } from "./shape/repair.ts";
+import { blocksChunk, collapseChunk, repairChunk, targetChunk } from "./shape/repair.ts";
 import type { ObjectStore } from "./storage/object-store.ts";
 
 const CHUNKS: Chunk<unknown, unknown>[] = [
@@ -18,6 +18,7 @@ const CHUNKS: Chunk<unknown, unknown>[] = [
   readChunk,
   loadChunk,
   repairChunk,
+  blocksChunk,
   targetChunk,
   collapseChunk,
   fitChunk,

@@ -1,16 +1,25 @@
 import { Cursor } from "../bytes/cursor.ts";
 import { type ByteSource, viewOf } from "../bytes/source.ts";
+import { DistinctPoints } from "../distinct-points.ts";
 import { quote } from "../place.ts";
 import type { ShapeBuilder } from "../shape-builder.ts";
 import { LineScanner } from "../text/line-scanner.ts";
-import { CornerIndex } from "./corner-index.ts";
 import { goesOn, moreRecords, readBinaryRecords } from "./records.ts";
 
 const [HEADER_BYTES, FACET_BYTES] = [84, 50];
+const SHORTEST_VERTEX_LINE = "vertex 0 0 0".length;
 
 /** Whether a file's size is just what the count in a binary STL header calls for. Its first word tells nothing. */
 export function fitsBinaryStl(head: Uint8Array, size: number | undefined): boolean {
   return head.length >= HEADER_BYTES && size === HEADER_BYTES + FACET_BYTES * viewOf(head).getUint32(80, true);
+}
+
+/** STL has no list of vertices, so each place becomes a vertex when it is first used. */
+function addCorner(points: DistinctPoints, out: ShapeBuilder, x: number, y: number, z: number): void {
+  if (Number.isNaN(x + y + z)) throw out.nonFinite(x, y, z);
+  const vertex = points.add(x, y, z);
+  if (vertex === out.vertexCount) out.vertex(x, y, z);
+  out.corner(vertex);
 }
 
 export async function readBinaryStl(source: ByteSource, out: ShapeBuilder): Promise<void> {
@@ -21,11 +30,11 @@ export async function readBinaryStl(source: ByteSource, out: ShapeBuilder): Prom
   const count = cursor.view.getUint32(80, true) || (Number.isInteger(fitting) ? fitting : 0);
   out.expect(0, count, HEADER_BYTES + FACET_BYTES * count, source.size);
   cursor.position = HEADER_BYTES;
-  const corners = new CornerIndex(out);
+  const points = new DistinctPoints(out.place.name, 3 * count);
   const run = { count, stride: FACET_BYTES, what: "triangles" };
   await readBinaryRecords(cursor, out, run, (view, start) => {
     for (let at = start + 12; at < start + 48; at += 12) {
-      corners.add(view.getFloat32(at, true), view.getFloat32(at + 4, true), view.getFloat32(at + 8, true));
+      addCorner(points, out, view.getFloat32(at, true), view.getFloat32(at + 4, true), view.getFloat32(at + 8, true));
     }
     out.endFace();
   });
@@ -35,13 +44,13 @@ export async function readBinaryStl(source: ByteSource, out: ShapeBuilder): Prom
 /** Any number of solids make one shape. The last must be closed, which is the only sign that the file is whole. */
 export async function readTextStl(source: ByteSource, out: ShapeBuilder): Promise<void> {
   const lines = new LineScanner(source, out.place);
-  const corners = new CornerIndex(out);
+  const points = new DistinctPoints(out.place.name, (source.size ?? Infinity) / SHORTEST_VERTEX_LINE);
   let size = 0;
   let isOpen = false;
   const readLine = (): boolean => {
     if (lines.accept("vertex")) {
       lines.need(3, "a vertex", 3);
-      corners.add(lines.number(0), lines.number(1), lines.number(2));
+      addCorner(points, out, lines.number(0), lines.number(1), lines.number(2));
       size++;
       isOpen = true;
     } else if (size > 0) {

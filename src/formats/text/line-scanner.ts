@@ -17,8 +17,10 @@ const MOST_WORDS = 4096;
 const LONGEST_LINE = 8 * 2 ** 20;
 const [TEXT, BLANK, DELIMITER, LINE_END, SUFFIX] = [0, 1, 2, 3, 4];
 const [LINE_FEED, RETURN, QUOTE, HASH, COMMA, POINT, BACKSLASH] = Array.from('\n\r"#,.\\', (c) => c.charCodeAt(0));
-/** As C, old Microsoft C, R and spreadsheets print a value that is not there. */
-const NOT_A_NUMBER = /^([+-]?(nan(\(\w*\))?|inf(inity)?|1[.,]#(qnan|snan|ind|inf)\d*)|#?n\/?a|null|none|)$/i;
+/** As C, old Microsoft C, R and Python print a value that is not there. */
+const NOT_A_NUMBER = /^([+-]?(nan(\(\w*\))?|inf(inity)?|1[.,]#(qnan|snan|ind|inf)\d*)|n\/?a|null|none|)$/i;
+/** What a spreadsheet saves for a formula that failed. It starts like a comment, but its row is data. */
+const FAILED_CELL = /^#(N\/A|NV|NAME\?|[A-Z/0]{3,6}!)($|[\s,;|])/;
 
 /**
  * Walks the lines of a text file in place, with no string for a line or a number. Lines end in LF, CRLF or CR. Blank
@@ -85,6 +87,7 @@ export class LineScanner {
   /** The rest of a header's line, as words in lower case. */
   words(): string[] {
     return this.text()
+      .replaceAll("\xc2\xa0", " ")
       .toLowerCase()
       .split(/[\s;]+/, MOST_WORDS);
   }
@@ -102,7 +105,7 @@ export class LineScanner {
     let count = 0;
     while (count < most) {
       while (classes[bytes[at]] === BLANK) at++;
-      if (classes[bytes[at]] === LINE_END || (bytes[at] === HASH && !delimited)) break;
+      if (classes[bytes[at]] === LINE_END || (bytes[at] === HASH && !delimited && this.isComment(at))) break;
       if (bytes[at] === BACKSLASH && classes[bytes[at + 1]] === LINE_END && at + 3 < this.limit) {
         at = this.passLineEnd(at + 1);
         continue;
@@ -164,10 +167,10 @@ export class LineScanner {
       .replace(/\xe2\x88\x92/g, "-")
       .replace(/\xc2?\xa0|\xc2$/g, " ")
       .trim();
-    if (NOT_A_NUMBER.test(text)) return NaN;
-    const plain = new TextEncoder().encode(text.replace(/(?<=\d)#.*/, ""));
+    if (NOT_A_NUMBER.test(text) || FAILED_CELL.test(text)) return NaN;
+    const plain = new TextEncoder().encode(`${text.replace(/(?<=\d)#.*/, "")}\n`);
     const value = new Float64Array(1);
-    return parseNumber(plain, 0, COMMA, value, 0) === plain.length ? value[0] : undefined;
+    return parseNumber(plain, 0, COMMA, value, 0) === plain.length - 1 ? value[0] : undefined;
   }
 
   /** Moves past the end of this line, and returns the offset in the source of what follows. */
@@ -184,6 +187,11 @@ export class LineScanner {
     throw this.place.malformed(`${quote(this.field(index))} is not a number`);
   }
 
+  private isComment(hash: number): boolean {
+    const { bytes } = this.cursor;
+    return bytes[hash + 1] <= 32 || !FAILED_CELL.test(byteText(bytes, hash, hash + 9));
+  }
+
   /** Moves to the next line with content in the window. False if there is none. */
   private advance(): boolean {
     const { cursor, classes } = this;
@@ -191,7 +199,7 @@ export class LineScanner {
     while (cursor.position < this.limit) {
       while (classes[cursor.bytes[cursor.position]] === BLANK) cursor.position++;
       const first = cursor.bytes[cursor.position];
-      if (classes[first] !== LINE_END && first !== HASH) {
+      if (classes[first] !== LINE_END && !(first === HASH && this.isComment(cursor.position))) {
         this.place.moveTo("line", this.line);
         this.insideLine = true;
         return true;

@@ -14,6 +14,7 @@ function isDigit(byte: number): boolean {
 /**
  * Parses a decimal number at `bytes[start]` into `values[slot]`, rounded exactly as `Number` would, and returns where
  * it ends (`start` if there is none). `mark` is a second decimal mark besides the point; it counts only before a digit.
+ * A byte that is no part of the number must follow it.
  */
 export function parseNumber(
   bytes: Uint8Array,

@@ -37,6 +37,11 @@ const NUMBER_LIKE = /^[+-]?[.,]?\d[\d.,']*(e[+-]?\d+)?$|^nan$/i;
 
 /** `hasNormals`: whether the file's type promises normals after the positions. */
 export function findLayout(sample: TableSample, hasNormals: boolean, place: Place): TableLayout {
+  const broken = sample.rows.find(({ fields }) => sample.dialect.delimiter && /^"[^"]*$/.test(fields.at(-1) ?? ""));
+  if (broken) {
+    place.moveTo("line", broken.line);
+    throw place.malformed("a quoted cell runs on past the end of its line");
+  }
   const full = sample.rows.filter((row) => countNumbers(row) >= 3);
   const width = mode(full.map(({ values }) => values.findLastIndex((value) => value !== undefined) + 1).reverse());
   const isNumeric = (column: number): boolean =>
@@ -46,10 +51,12 @@ export function findLayout(sample: TableSample, hasNormals: boolean, place: Plac
   const start = findStart(sample.rows, columns);
   const firstLine = sample.rows[start].line;
   const data = full.filter(({ line }) => line >= firstLine);
-  const numeric = columns.length > 3 && numbersRows(data, columns[0]) ? columns.slice(1) : columns;
+  const isNumbered = columns.length > 3 && numbersRows(data, columns[0]);
+  const numeric = isNumbered ? columns.slice(1) : columns;
   const { header, names } = findHeader(sample, firstLine, mode(data.map(({ fields }) => fields.length)));
   const named = findTriple(names, POSITION_NAMES, columns);
   const positions = named ?? numeric.slice(0, 3);
+  if (isNumbered && !named) checkNotRaster(data, numeric[0], place);
   checkCommas(sample.dialect, data, positions, named !== undefined && names.length >= width, place);
   const rest = numeric.filter((column) => column > Math.max(...positions));
   const normals =
@@ -86,6 +93,14 @@ function numbersRows(data: SampleRow[], column: number): boolean {
   if (data.length < 3 || !data.every(({ fields }) => /^\d+$/.test(fields[column]))) return false;
   const steps = data.slice(1).map(({ fields }, i) => Number(fields[column]) - Number(data[i].fields[column]));
   return steps.every((step) => step > 0) && mode(steps) === 1;
+}
+
+/** Along the first row of a raster, x rises by one and y stays, which looks like numbered points of one x. */
+function checkNotRaster(data: SampleRow[], next: number, place: Place): void {
+  if (!data.every(({ fields }) => fields[next] === data[0].fields[next]) || !/^\d+$/.test(data[0].fields[next])) return;
+  place.moveTo("line", data[0].line);
+  const cause = "the first column may number the rows or be x. Add a header row that names x, y and z.";
+  throw place.error("ambiguous-file", cause);
 }
 
 /** The nearest line above the data that names the axes. It may be a comment, or have a row of units below it. */

@@ -64,7 +64,15 @@ function scoreOf(rows: SampleRow[], { delimiter }: Dialect): number {
   // Tabs that only line columns up make empty fields in some rows and not in others.
   const gaps = data.map(({ fields }) => fields.slice(0, 4).indexOf(""));
   if (delimiter === "\t" && gaps.filter((gap) => gap === mode(gaps.slice(0, 50))).length < 0.9 * gaps.length) return 0;
-  return data.reduce((sum, row) => sum + countNumbers(row), 0);
+  // Splitting at blanks must not win by finding the number in a label such as "tree 12".
+  const labels = rows.filter((row) => countNumbers(row) >= 2).flatMap(({ fields }) => fields.filter(isLabel));
+  const inLabels = labels.flatMap((label) => label.split(" ").filter((word) => /^[+-]?[\d.,]+$/.test(word))).length;
+  const beside = rows.filter((row) => countNumbers(row) === 2 && row.fields.some(isLabel)).length;
+  return data.length > beside ? data.reduce((sum, row) => sum + countNumbers(row), inLabels + 2 * beside) : 0;
+}
+
+function isLabel(field: string): boolean {
+  return field.includes(" ") && /[a-z]{2}/i.test(field);
 }
 
 async function splitRows(bytes: Uint8Array, dialect: Dialect): Promise<SampleRow[]> {

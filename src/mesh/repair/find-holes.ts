@@ -21,8 +21,9 @@ export interface Holes {
 
 export function findHoles(mesh: MeshUnderRepair, pieces: Piece[], policy: HolePolicy): Holes {
   const holes: Holes = { capped: [], boundaries: 0 };
+  const seen = mesh.clearMarks();
   for (const piece of pieces) {
-    for (const loop of piece.isOpen ? boundaryLoops(mesh, piece) : []) {
+    for (const loop of piece.isOpen ? boundaryLoops(mesh, piece, seen) : []) {
       const { length, span } = measureLoop(mesh, loop);
       const isHole = policy === "auto" ? length < SMALL_RIM * Math.sqrt(piece.area) : span < OUTLINE_SHARE * piece.area;
       if (isHole && policy !== "keep") holes.capped.push(startAtLeast(mesh, loop));
@@ -41,15 +42,14 @@ function startAtLeast({ positions, triangles }: MeshUnderRepair, loop: number[])
   return loop.slice(least).concat(loop.slice(0, least));
 }
 
-function boundaryLoops({ links }: MeshUnderRepair, { faces }: Piece): number[][] {
+function boundaryLoops({ links }: MeshUnderRepair, { faces }: Piece, seen: Uint8Array): number[][] {
   const loops: number[][] = [];
-  const seen = new Set<number>();
   for (let i = 0; i < faces.length; i++) {
     for (let start = 3 * faces[i]; start < 3 * faces[i] + 3; start++) {
-      if (links[start] >= 0 || seen.has(start)) continue;
+      if (links[start] >= 0 || seen[start]) continue;
       const loop: number[] = [];
-      for (let h = start; !seen.has(h); ) {
-        seen.add(h);
+      for (let h = start; !seen[h]; ) {
+        seen[h] = 1;
         loop.push(h);
         h = nextInTriangle(h);
         while (links[h] >= 0) h = nextInTriangle(links[h]);

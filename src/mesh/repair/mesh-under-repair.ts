@@ -21,6 +21,7 @@ export class MeshUnderRepair {
   readonly weldedTo: Int32Array;
   /** Two entries for each vertex, for any step to overwrite. */
   readonly scratch: Int32Array;
+  private marks: Uint8Array;
 
   constructor(input: TriangleMesh) {
     this.input = input;
@@ -33,6 +34,19 @@ export class MeshUnderRepair {
     this.weldedTo = new Int32Array(this.vertexCount).fill(-1);
     for (let h = 0; h < this.size; h++) this.weldedTo[input.triangles[h]] = input.triangles[h];
     this.scratch = new Int32Array(2 * this.vertexCount);
+    this.marks = new Uint8Array(this.triangles.length);
+  }
+
+  /** A zero for each half-edge, in an array that the next call uses again. */
+  clearMarks(): Uint8Array {
+    this.marks = withRoom(this.marks, this.size);
+    return this.marks.fill(0);
+  }
+
+  /** Room for the result's coordinates. It takes the place of the links where it can, as they are of its size. */
+  giveUpLinks(length: number): Float64Array {
+    const { buffer } = this.links;
+    return 8 * length <= buffer.byteLength ? new Float64Array(buffer, 0, length) : new Float64Array(length);
   }
 
   head(halfEdge: number): number {

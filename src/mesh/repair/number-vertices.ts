@@ -50,7 +50,7 @@ export function numberVertices(mesh: MeshUnderRepair): Numbering {
  */
 function nameFans(mesh: MeshUnderRepair, fanOf: Int32Array, anyFanAt: Int32Array): number[] {
   const { links, triangles, vertexCount } = mesh;
-  const isNamed = new Uint8Array(mesh.size);
+  const isNamed = mesh.clearMarks();
   const copies: number[] = [];
   const corners: number[] = [];
   for (let start = 0; start < mesh.size; start++) {

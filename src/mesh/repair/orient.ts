@@ -1,5 +1,6 @@
 import { triangleOf } from "../edge-rings.ts";
 import { triangleNormal } from "../measure.ts";
+import { checkRepairLimit } from "./limits.ts";
 import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** An open piece has an outside if its volume is this share of its area^1.5. A hemisphere's is 0.03. */
@@ -19,14 +20,14 @@ export interface Piece {
 /** Finds the pieces and winds each consistently: outwards if it encloses anything, and else as most of its faces are. */
 export function orientPieces(mesh: MeshUnderRepair): Piece[] {
   const queue = new Int32Array(mesh.size / 3);
-  const reached = new Uint8Array(queue.length);
+  const reached = mesh.clearMarks();
   const pieces: Piece[] = [];
   for (let seed = 0, used = 0; seed < queue.length; seed++) {
     if (reached[seed] || mesh.triangles[3 * seed] < 0) continue;
     const piece = spreadWinding(mesh, seed, queue.subarray(used), reached);
     used += piece.faces.length;
     turnOutwards(mesh, piece);
-    pieces.push(piece);
+    checkRepairLimit("separate pieces", pieces.push(piece));
   }
   return pieces;
 }

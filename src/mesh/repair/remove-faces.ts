@@ -1,8 +1,10 @@
+import { triangleOf } from "../edge-rings.ts";
 import { distanceBetween, triangleNormal } from "../measure.ts";
 import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** A face has no area if it is thinner than this share of its length. */
 const THINNEST = 1e-10;
+const [VISITED, REPEAT] = [1, 2];
 
 /** Removes the faces without area, and returns the area of the others. */
 export function removeFlatFaces(mesh: MeshUnderRepair): number {
@@ -28,25 +30,25 @@ export function removeFlatFaces(mesh: MeshUnderRepair): number {
 export function linkDistinctFaces(mesh: MeshUnderRepair): void {
   mesh.relink();
   const { links, triangles } = mesh;
-  const repeats = new Set<number>();
-  const visited = new Uint8Array(mesh.size / 3);
+  const marks = mesh.clearMarks();
   const firstWithApex = new Map<number, number>();
   for (let h = 0; h < mesh.size; h += 3) {
     const twin = links[h];
-    if (twin < 0 || visited[h / 3] || (links[twin] === h && mesh.apex(twin) !== triangles[h + 2])) continue;
+    if (twin < 0 || marks[h / 3] || (links[twin] === h && mesh.apex(twin) !== triangles[h + 2])) continue;
     firstWithApex.clear();
     let other = h;
     do {
       const first = firstWithApex.get(mesh.apex(other));
-      if (first !== undefined) repeats.add(Math.max(first, other));
+      if (first !== undefined) marks[triangleOf(Math.max(first, other))] |= REPEAT;
       firstWithApex.set(mesh.apex(other), Math.min(first ?? other, other));
-      visited[(other / 3) | 0] = 1;
+      marks[triangleOf(other)] |= VISITED;
       other = links[other];
     } while (other !== h);
   }
   let count = 0;
-  for (const h of repeats) {
-    if (triangles[h] >= 0) count++;
+  for (let h = 0; h < mesh.size; h += 3) {
+    if (!(marks[h / 3] & REPEAT)) continue;
+    count++;
     mesh.removeTriangle(h);
   }
   mesh.log.add("duplicate-faces", count);

@@ -1,6 +1,7 @@
 import { triangleOf } from "../edge-rings.ts";
 import { cosineBetween } from "../geometry.ts";
 import { triangleNormal } from "../measure.ts";
+import { checkRepairLimit } from "./limits.ts";
 import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** How many of an edge's faces are compared in the search for the smoothest pair. */
@@ -50,10 +51,12 @@ export function separateSheets(mesh: MeshUnderRepair): Set<number> {
 function unlinkCrowdedEdges(mesh: MeshUnderRepair): CrowdedEdge[] {
   const { links } = mesh;
   const edges: CrowdedEdge[] = [];
-  for (let h = 0; h < mesh.size; h++) {
+  for (let h = 0, total = 0; h < mesh.size; h++) {
     if (links[h] < 0 || links[links[h]] === h) continue;
     const halfEdges = [h];
     for (let other = links[h]; other !== h; other = links[other]) halfEdges.push(other);
+    total += halfEdges.length;
+    checkRepairLimit("faces on non-manifold edges", total);
     for (const other of halfEdges) links[other] = -1;
     edges.push({ ends: [mesh.triangles[h], mesh.head(h)], halfEdges, single: new Set(halfEdges) });
   }

@@ -1,4 +1,6 @@
+import { withRoom } from "../arrays.ts";
 import { distanceBetween, triangleNormal } from "../measure.ts";
+import { checkRepairLimit } from "./limits.ts";
 import type { MeshUnderRepair } from "./mesh-under-repair.ts";
 
 /** A vertex with more open edges than this is no part of a crack, and is not searched. */
@@ -56,35 +58,55 @@ function findOverlap(mesh: MeshUnderRepair, vertex: number, open: number[], tole
   return undefined;
 }
 
-/** The open half-edges at each vertex, whichever way they run. */
+/** The open half-edges at each vertex, whichever way they run, as linked lists. */
 class OpenEdges {
   private readonly mesh: MeshUnderRepair;
-  private readonly lists = new Map<number, number[]>();
+  /** Each vertex's first node, or -1. */
+  private readonly firsts: Int32Array;
+  /** A node is a half-edge, or -1 once that is removed, and then the next node. */
+  private nodes = new Int32Array(1024);
+  private used = 0;
 
   constructor(mesh: MeshUnderRepair) {
     this.mesh = mesh;
-    for (let h = 0; h < mesh.size; h++) if (mesh.isOpen(h)) this.add(h);
+    this.firsts = mesh.scratch.subarray(0, mesh.vertexCount).fill(-1);
+    for (let h = 0, count = 0; h < mesh.size; h++) {
+      if (!mesh.isOpen(h)) continue;
+      checkRepairLimit("open edges that cannot be welded", ++count);
+      this.add(h);
+    }
   }
 
   vertices(): number[] {
-    return [...this.lists.keys()];
+    const vertices: number[] = [];
+    for (let vertex = 0; vertex < this.firsts.length; vertex++) if (this.firsts[vertex] >= 0) vertices.push(vertex);
+    return vertices;
   }
 
+  /** Stops at one more than `MOST_OPEN_EDGES`. */
   at(vertex: number): number[] {
-    return this.lists.get(vertex) ?? [];
+    const open: number[] = [];
+    for (let node = this.firsts[vertex]; node >= 0 && open.length <= MOST_OPEN_EDGES; node = this.nodes[node + 1]) {
+      if (this.nodes[node] >= 0) open.push(this.nodes[node]);
+    }
+    return open;
   }
 
   add(halfEdge: number): void {
+    this.nodes = withRoom(this.nodes, this.used + 4);
     for (const vertex of [this.mesh.triangles[halfEdge], this.mesh.head(halfEdge)]) {
-      const list = this.lists.get(vertex);
-      if (list) list.push(halfEdge);
-      else this.lists.set(vertex, [halfEdge]);
+      this.nodes[this.used] = halfEdge;
+      this.nodes[this.used + 1] = this.firsts[vertex];
+      this.firsts[vertex] = this.used;
+      this.used += 2;
     }
   }
 
   remove(halfEdge: number): void {
     for (const vertex of [this.mesh.triangles[halfEdge], this.mesh.head(halfEdge)]) {
-      this.at(vertex).splice(this.at(vertex).indexOf(halfEdge), 1);
+      let node = this.firsts[vertex];
+      while (node >= 0 && this.nodes[node] !== halfEdge) node = this.nodes[node + 1];
+      if (node >= 0) this.nodes[node] = -1;
     }
   }
 }

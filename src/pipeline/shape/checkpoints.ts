@@ -6,6 +6,16 @@ export function rawKey(shape: Scope): string {
   return workKey(shape, "raw");
 }
 
+/** `{places}`: for each of the file's vertices, its vertex in the raw mesh. Only where reading had to merge them. */
+export function placesKey(shape: Scope): string {
+  return workKey(shape, "places");
+}
+
+/** `{vertexMap}`: for each vertex of the raw mesh, its vertex in the repaired one. */
+export function vertexMapKey(shape: Scope): string {
+  return workKey(shape, "vertex-map");
+}
+
 /** A repaired `TriangleMesh`. */
 export function meshKey(shape: Scope): string {
   return workKey(shape, "mesh");

@@ -29,6 +29,10 @@ export function repairCost(triangles: number): Cost {
   return { work: 5 + triangles / 1000, bytes: 100 * triangles };
 }
 
+export function blocksCost(vertices: number, triangles: number): Cost {
+  return { work: 5 + vertices / 10_000 + triangles / 10_000, bytes: 8 * MEGABYTE + 4 * vertices + 62 * triangles };
+}
+
 export function targetCost(triangles: number): Cost {
   return { work: 10 + triangles / 2000, bytes: 8 * MEGABYTE + 70 * triangles };
 }

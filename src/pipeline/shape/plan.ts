@@ -18,7 +18,7 @@ import { fileSizes, findChunk, finishChunk, type Manifest } from "./manifest.ts"
 import type { ShapeFile, WrittenFiles } from "./output-files.ts";
 import type { Reference } from "./project.ts";
 import { loadChunk, type PreparedMesh, readChunk } from "./read.ts";
-import { repairChunk, targetChunk } from "./repair.ts";
+import { blocksChunk, repairChunk, targetChunk } from "./repair.ts";
 import type { ShapeReport } from "./report.ts";
 import { spectrumObstacle } from "./spectrum-limits.ts";
 
@@ -99,8 +99,10 @@ async function prepare(steps: Steps, shape: Scope, { files }: ShapeJob, options:
   }
   if (summary.kind === "cloud")
     return { summary, files: written, ...(await reconstruct(steps, shape, summary, options)) };
-  const repairInput = { shape, holes: options.holes, triangles: summary.triangleCount };
+  const raw = { shape, vertices: summary.vertexCount, triangles: summary.triangleCount };
+  const repairInput = { ...raw, holes: options.holes };
   const repaired = await steps.run("repair", repairChunk, repairInput, { stage: "repair", fraction: 0.06 });
+  await steps.run("blocks", blocksChunk, raw, { stage: "repair", fraction: 0.1 });
   const targetInput = { shape, triangles: repaired.triangles, firstCap: repaired.firstCap };
   const targetPoints = await steps.run("target", targetChunk, targetInput, { stage: "repair", fraction: 0.12 });
   return preparedMesh(shape, summary, { ...repaired, targetPoints, files: written });

@@ -1,5 +1,6 @@
 /** From an upload to checkpoints. A small mesh goes on to its control mesh in the same chunk. */
-import { collectShape, inspectShape, streamPoints } from "../../formats/read-shape.ts";
+import { LIMITS } from "../../formats/limits.ts";
+import { collectMerged, collectShape, inspectShape, streamPoints } from "../../formats/read-shape.ts";
 import type { ShapeFile, ShapeSummary } from "../../formats/types.ts";
 import type { TriangleMesh } from "../../mesh/types.ts";
 import { CHUNK_MEMORY, type Chunk, type Computed, MEGABYTE } from "../engine/chunk.ts";
@@ -8,12 +9,12 @@ import { writeRecord } from "../storage/container.ts";
 import type { Scope } from "../storage/keys.ts";
 import { npyBody } from "../storage/npy-body.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
-import { rawKey, surfaceKey } from "./checkpoints.ts";
+import { placesKey, rawKey, surfaceKey } from "./checkpoints.ts";
 import { parseCost, repairCost } from "./costs.ts";
 import { BLOCK_VERTICES, writeInputBlock } from "./input-blocks.ts";
 import { type SourceFile, totalSize } from "./job.ts";
 import { type WrittenFiles, writeFiles } from "./output-files.ts";
-import { type RepairSummary, storeControl, storeRepair, storeTarget } from "./repair.ts";
+import { type RepairSummary, storeBlocks, storeControl, storeRepair, storeTarget } from "./repair.ts";
 import { openSource } from "./source.ts";
 
 /** The largest mesh that one chunk takes from its file to its control mesh. */
@@ -57,7 +58,7 @@ export const loadChunk: Chunk<{ shape: Scope; files: SourceFile[]; summary: Shap
   scope: ({ shape }) => shape,
   memory: ({ files, summary: { kind, vertexCount, triangleCount } }) =>
     parseCost(totalSize(files), vertexCount).bytes +
-    (kind === "cloud" ? 8 * MEGABYTE : 24 * vertexCount + 13 * triangleCount),
+    (kind === "cloud" ? 8 * MEGABYTE : 48 * Math.min(vertexCount, LIMITS.meshPositions) + 26 * triangleCount),
   async run(store, { shape, files, summary }) {
     const file = await openSource(store, files);
     const { work } = parseCost(totalSize(files), summary.vertexCount);
@@ -65,6 +66,8 @@ export const loadChunk: Chunk<{ shape: Scope; files: SourceFile[]; summary: Shap
       await storeCloud(store, shape, file, summary);
       return { output: await writeTriangles(store, shape, new Int32Array(0)), work };
     }
+    if (summary.vertexCount > LIMITS.meshPositions)
+      return { output: await storeMerged(store, shape, file, summary), work };
     const { positions, triangles, surface } = await collectShape(file, summary);
     if (surface) await writeRecord(store, surfaceKey(shape, 0), surface);
     else await writeRecord(store, rawKey(shape), { positions, triangles });
@@ -77,7 +80,8 @@ async function prepare(
   { shape, options }: ReadInput,
   raw: TriangleMesh,
 ): Promise<Computed<PreparedMesh>> {
-  const { mesh, summary } = await storeRepair(store, shape, raw, options.holes);
+  const { mesh, vertexMap, summary } = await storeRepair(store, shape, raw, options.holes);
+  await storeBlocks(store, shape, raw.positions, { mesh, vertexMap });
   const target = await storeTarget(store, shape, mesh, summary.firstCap);
   const files = await writeTriangles(store, shape, raw.triangles);
   const output = { ...summary, targetPoints: target.output, files };
@@ -89,6 +93,21 @@ async function prepare(
 
 function writeTriangles(store: ObjectStore, shape: Scope, triangles: Int32Array): Promise<WrittenFiles> {
   return writeFiles(store, shape, { "triangles.npy": npyBody(Int32Array, [triangles.length / 3, 3], [triangles]) });
+}
+
+/** Stores a mesh with one vertex at each place, and which of those each of the file's vertices became. */
+async function storeMerged(
+  store: ObjectStore,
+  shape: Scope,
+  file: ShapeFile,
+  summary: ShapeSummary,
+): Promise<WrittenFiles> {
+  const { positions, places, triangles } = await collectMerged(file, summary);
+  const files = await writeTriangles(store, shape, triangles);
+  for (let corner = 0; corner < triangles.length; corner++) triangles[corner] = places[triangles[corner]];
+  await writeRecord(store, placesKey(shape), { places });
+  await writeRecord(store, rawKey(shape), { positions, triangles });
+  return files;
 }
 
 /** A block is a whole number of the reader's batches. */

@@ -2,15 +2,16 @@
 import { meshTarget } from "../../fit/mesh-target.ts";
 import { buildControlMesh } from "../../mesh/control-mesh.ts";
 import { vertexNormals } from "../../mesh/measure.ts";
+import { RepairLog } from "../../mesh/repair/repair-log.ts";
 import { type HolePolicy, type Repair, type RepairedMesh, repairMesh } from "../../mesh/repair-mesh.ts";
 import type { TriangleMesh } from "../../mesh/types.ts";
 import type { Chunk, Computed } from "../engine/chunk.ts";
 import { readRecord, writeRecord } from "../storage/container.ts";
 import type { Scope } from "../storage/keys.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
-import { controlKey, meshKey, rawKey, targetKey } from "./checkpoints.ts";
-import { collapseCost, repairCost, targetCost } from "./costs.ts";
-import { BLOCK_VERTICES, blockCount, type InputBlock, writeInputBlock } from "./input-blocks.ts";
+import { controlKey, meshKey, placesKey, rawKey, targetKey, vertexMapKey } from "./checkpoints.ts";
+import { blocksCost, collapseCost, repairCost, targetCost } from "./costs.ts";
+import { BLOCK_VERTICES, writeInputBlock } from "./input-blocks.ts";
 
 export interface RepairSummary {
   repairs: Repair[];
@@ -19,14 +20,43 @@ export interface RepairSummary {
   firstCap: number;
 }
 
-export const repairChunk: Chunk<{ shape: Scope; holes: HolePolicy; triangles: number }, RepairSummary> = {
+/** The counts are those of the file. */
+interface RawMesh {
+  shape: Scope;
+  vertices: number;
+  triangles: number;
+}
+
+type MappedMesh = Pick<RepairedMesh, "mesh" | "vertexMap">;
+
+export const repairChunk: Chunk<RawMesh & { holes: HolePolicy }, RepairSummary> = {
   kind: "shape.repair",
   scope: ({ shape }) => shape,
   memory: ({ triangles }) => repairCost(triangles).bytes,
-  async run(store, { shape, holes, triangles }) {
+  async run(store, { shape, holes, vertices, triangles }) {
     const raw = await readRecord<TriangleMesh>(store, rawKey(shape));
-    const { summary } = await storeRepair(store, shape, raw, holes);
-    return { output: summary, work: repairCost(triangles).work };
+    const { vertexMap, summary } = await storeRepair(store, shape, raw, holes);
+    await writeRecord(store, vertexMapKey(shape), { vertexMap });
+    const log = new RepairLog();
+    for (const { code, count } of summary.repairs) log.add(code, count);
+    log.add("welded-vertices", vertices - vertexMap.length);
+    return { output: { ...summary, repairs: log.list() }, work: repairCost(triangles).work };
+  },
+};
+
+/** Stores a large mesh's input blocks, for which its repair has no room left. */
+export const blocksChunk: Chunk<RawMesh, null> = {
+  kind: "shape.blocks",
+  scope: ({ shape }) => shape,
+  memory: ({ vertices, triangles }) => blocksCost(vertices, triangles).bytes,
+  async run(store, { shape, vertices, triangles }) {
+    const { positions } = await readRecord<TriangleMesh>(store, rawKey(shape));
+    const mesh = await readRecord<TriangleMesh>(store, meshKey(shape));
+    const { vertexMap } = await readRecord<{ vertexMap: Int32Array }>(store, vertexMapKey(shape));
+    const merged =
+      vertexMap.length < vertices ? await readRecord<{ places: Int32Array }>(store, placesKey(shape)) : null;
+    await storeBlocks(store, shape, positions, { mesh, vertexMap }, merged?.places);
+    return { output: null, work: blocksCost(vertices, triangles).work };
   },
 };
 
@@ -54,15 +84,41 @@ export async function storeRepair(
   shape: Scope,
   raw: TriangleMesh,
   holes: HolePolicy,
-): Promise<{ mesh: TriangleMesh; summary: RepairSummary }> {
-  const repaired = repairMesh(raw, { holes });
-  const { mesh, repairs, firstCapTriangle } = repaired;
+): Promise<MappedMesh & { summary: RepairSummary }> {
+  const { mesh, vertexMap, repairs, firstCapTriangle } = repairMesh(raw, { holes });
   await writeRecord(store, meshKey(shape), mesh);
-  const normals = vertexNormals(mesh);
-  for (let block = 0; block < blockCount(raw.positions.length / 3); block++) {
-    await writeInputBlock(store, shape, block, meshBlock(raw, repaired, normals, block * BLOCK_VERTICES));
+  return { mesh, vertexMap, summary: { repairs, triangles: mesh.triangles.length / 3, firstCap: firstCapTriangle } };
+}
+
+/** `places`: for each of the file's vertices, its index into `rawPositions`, where that is not its own. */
+export async function storeBlocks(
+  store: ObjectStore,
+  shape: Scope,
+  rawPositions: Float64Array,
+  { mesh, vertexMap }: MappedMesh,
+  places?: Int32Array,
+): Promise<void> {
+  const total = (places ?? vertexMap).length;
+  const meshNormals = vertexNormals(mesh);
+  const dropped = new Uint8Array(Math.min(total, BLOCK_VERTICES));
+  const positions = new Float64Array(3 * dropped.length);
+  const normals = new Float32Array(positions.length);
+  for (let first = 0; first < total; first += BLOCK_VERTICES) {
+    const count = Math.min(total - first, BLOCK_VERTICES);
+    for (let i = 0; i < count; i++) {
+      const place = places?.[first + i] ?? first + i;
+      dropped[i] = vertexMap[place] < 0 ? 1 : 0;
+      for (let axis = 0; axis < 3; axis++) {
+        positions[3 * i + axis] = rawPositions[3 * place + axis];
+        normals[3 * i + axis] = dropped[i] ? 0 : meshNormals[3 * vertexMap[place] + axis];
+      }
+    }
+    await writeInputBlock(store, shape, first / BLOCK_VERTICES, {
+      positions: positions.subarray(0, 3 * count),
+      normals: normals.subarray(0, 3 * count),
+      dropped: dropped.subarray(0, count),
+    });
   }
-  return { mesh, summary: { repairs, triangles: mesh.triangles.length / 3, firstCap: firstCapTriangle } };
 }
 
 export async function storeTarget(
@@ -84,20 +140,4 @@ export async function storeControl(
 ): Promise<Computed<null>> {
   await writeRecord(store, controlKey(shape, budget), buildControlMesh(mesh, budget));
   return { output: null, work: collapseCost(mesh.triangles.length / 3, budget).work };
-}
-
-function meshBlock(
-  raw: TriangleMesh,
-  { vertexMap }: RepairedMesh,
-  meshNormals: Float32Array,
-  first: number,
-): InputBlock {
-  const vertices = vertexMap.subarray(first, first + BLOCK_VERTICES);
-  const normals = new Float32Array(3 * vertices.length);
-  const dropped = new Uint8Array(vertices.length);
-  for (let i = 0; i < vertices.length; i++) {
-    if (vertices[i] < 0) dropped[i] = 1;
-    else for (let axis = 0; axis < 3; axis++) normals[3 * i + axis] = meshNormals[3 * vertices[i] + axis];
-  }
-  return { positions: raw.positions.subarray(3 * first, 3 * (first + vertices.length)), normals, dropped };
 }
