@@ -3,7 +3,7 @@ import { isZip } from "./archives/zip.ts";
 import { byteText } from "./bytes/source.ts";
 import { fileExtension } from "./file-names.ts";
 import { OFF_KEYWORD } from "./readers/off.ts";
-import { fitsBinaryStl } from "./readers/stl.ts";
+import { fitsBinaryStl, resemblesBinaryStl } from "./readers/stl.ts";
 import { SURFACE_MAGIC } from "./surface-file.ts";
 import { isText } from "./text/encoding.ts";
 
@@ -77,7 +77,7 @@ export function formatByName(name: string, head: Uint8Array): { text: TextFormat
     if (!["mat", "glb", "las", "ssf"].includes(extension) || /[\r\n]/.test(start)) return { text: "xyz" };
   }
   if (extension === "mat") return { binary: "mat" };
-  if (extension === "stl" || start.startsWith("solid")) return { binary: "stl" };
+  if (extension === "stl" || start.startsWith("solid") || resemblesBinaryStl(head)) return { binary: "stl" };
   const cause = `the content is not ${SUPPORTED}, or its start is damaged`;
   throw new InputError("unsupported-format", `${name}: ${cause}. Export the shape in one of those formats.`);
 }

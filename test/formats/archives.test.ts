@@ -36,15 +36,15 @@ describe("gzip", () => {
     await expectRefusal(read("a.off.gz", packed.subarray(0, -20)), "damaged-archive", /truncated/);
   });
 
-  test("a stream that inflates without end is stopped at the limit", async () => {
-    const filler = gzipSync(new Uint8Array(2 ** 22).fill(10));
+  test("a stream that inflates without end is stopped early", async () => {
+    const filler = gzipSync(bytesOf(`${" ".repeat(2 ** 20)}\n`));
     const source = {
       async *blocks(start) {
         if (start === 0) yield packed;
         for (;;) yield filler;
       },
     };
-    await expectRefusal(inspectShape({ name: "a.off.gz", source }), "too-large", /inflates to more than .* 512 MiB/);
+    await expectRefusal(inspectShape({ name: "a.off.gz", source }), "too-large", /inflates to over 250 times/);
   });
 });
 

@@ -1,5 +1,6 @@
 import { gzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
+import { rangedSource, readBytes } from "../../src/formats/bytes/source.ts";
 import { collectMerged, collectShape, inspectShape, streamPoints } from "../../src/formats/read-shape.ts";
 import { bytesOf, pack, trickle } from "./support/bytes.ts";
 import { band, everyFormat, fromOne, MESH, obj, rows } from "./support/files.ts";
@@ -21,11 +22,16 @@ describe.each(everyFormat())("%s", (name, bytes, model) => {
   });
 
   test("is the same when it arrives a few bytes at a time", async () => {
-    const file = { name, source: trickle(bytes, 3) };
-    expectModel(await collectShape(file, await inspectShape(file)), model);
+    for (const content of [bytes, gzipSync(bytes)]) {
+      const file = { name, source: trickle(content, 3) };
+      expectModel(await collectShape(file, await inspectShape(file)), model);
+    }
   });
+});
 
-  test.skipIf(/obj|xyz|csv/.test(name))("is refused wherever it is cut short", async () => {
+// The others have no count or closing word that could show it.
+describe.each(everyFormat().filter(([name]) => !/obj|xyz|csv/.test(name)))("%s", (name, bytes) => {
+  test("is refused wherever it is cut short", async () => {
     // A cut inside the last number of a text file leaves another number.
     for (let length = 0; length < bytes.length - 14; length += 7) {
       await expect(read(name, bytes.subarray(0, length))).rejects.toMatchObject({ name: "InputError" });
@@ -89,6 +95,21 @@ test("a cloud is streamed in batches that say where they start", async () => {
     [32_768, 32_768, 65_535],
     [65_536, 65_536, 69_999],
   ]);
+});
+
+test("a long pass over stored ranges hands back its buffer, and never a cached one", async () => {
+  const bytes = new Uint8Array(9 * 2 ** 20).map((_, i) => i % 251);
+  let fresh = 0;
+  const source = rangedSource(bytes.length, async (offset, length, spent) => {
+    if (!spent) fresh++;
+    const block = (spent ?? new Uint8Array(length)).subarray(0, length);
+    block.set(bytes.subarray(offset, offset + length));
+    return block;
+  });
+  for (const start of [0, 5]) {
+    expect(Buffer.from(await readBytes(source, start, Infinity)).equals(bytes.subarray(start))).toBe(true);
+  }
+  expect(fresh).toBe(4);
 });
 
 test("merging keeps each place once, and splits concave faces as without it", async () => {

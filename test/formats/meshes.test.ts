@@ -194,7 +194,7 @@ describe("MAT", () => {
 
   test.each([
     ["ambiguous-file", /several shapes: "a.V", "b.V"/, { a: { V: points, F: triv }, b: { V: points, F: triv } }],
-    ["no-shape", /"weights" \(1 x 2\)/, { weights: [[1, 2]] }],
+    ["no-shape", /"weights" \(2 x 1\)/, { weights: [[1], [2]] }],
     ["index-out-of-range", /row 15: .* 99.*1 to 14/, { V: points, F: [...triv, [1, 2, 99]] }],
   ])("is refused as %s", (code, message, variables) => expectRefusal(read("a.mat", mat(variables)), code, message));
 });

@@ -227,6 +227,18 @@ test.each([
   expect(() => repairMesh(input)).toThrow(expect.objectContaining({ code, name: InputError.name }));
 });
 
+test.each([
+  ["open edges", 34_000, (i) => [i, 0, 0, i + 0.5, 0, 0, i, 1, 0]],
+  ["separate pieces", 20_001, (i) => [i, 0, 0, i + 0.5, 0, 0, i, 1, 0]],
+  ["faces on non-manifold edges", 40_001, (i) => [0, 0, 0, 0, 0, 1, Math.cos(i), Math.sin(i), i]],
+])("refuses a mesh with too many %s", (what, count, corners) => {
+  const positions = Float64Array.from(Array.from({ length: count }, (_, i) => corners(i)).flat());
+  const triangles = new Int32Array(3 * count).map((_, i) => i);
+  expect(() => repairMesh({ positions, triangles })).toThrow(
+    expect.objectContaining({ code: "too-broken", message: expect.stringContaining(what) }),
+  );
+});
+
 test("any triangles at all become a manifold that has a control mesh", () => {
   const policies = fc.constantFrom("auto", "fill", "keep");
   fc.assert(

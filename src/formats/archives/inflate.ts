@@ -7,6 +7,8 @@ import { checkByteLimit } from "../limits.ts";
 const STEP_BYTES = 2 ** 13;
 /** No honest stream goes this far without output, and the decoder would keep all of it. */
 const MOST_IDLE_BYTES = 2 ** 20;
+/** Shapes compress some twenty times at best. Past this size, a stream that beats this ratio is not read on. */
+const [TRUSTED_BYTES, MOST_RATIO] = [64 * 2 ** 20, 250];
 export const MOST_HELD_BYTES = 8 * 2 ** 20;
 /** What may be inflated and thrown away to reach the parts of one file: a few seconds. */
 const MOST_SKIPPED_BYTES = 768 * 2 ** 20;
@@ -30,17 +32,24 @@ export async function* inflateBlocks(
 ): AsyncGenerator<Uint8Array> {
   const output: Uint8Array[] = [];
   let total = 0;
+  let consumed = 0;
   let idle = 0;
   const decoder = create((block) => {
     if (block.length === 0) return;
     idle = 0;
     total += block.length;
     checkByteLimit(name, total, "inflates to");
+    if (total > Math.max(TRUSTED_BYTES, MOST_RATIO * consumed)) {
+      const cause = `the file inflates to over ${MOST_RATIO} times its size, which no shape does`;
+      throw new InputError("too-large", `${name}: ${cause}. Save the shape alone, or without compression.`);
+    }
     output.push(block);
   });
   for await (const block of source.blocks(0)) {
     for (let at = 0; at < block.length; at += STEP_BYTES) {
-      const input = block.subarray(at, at + STEP_BYTES);
+      // A copy, as the decoder keeps the end of one input for the next.
+      const input = new Uint8Array(block.subarray(at, at + STEP_BYTES));
+      consumed += input.length;
       idle += input.length;
       if (idle > MOST_IDLE_BYTES) throw damagedError(name, "a long stretch yields nothing");
       push(name, decoder, input, false);
@@ -89,7 +98,7 @@ async function holdIfSmall(source: ByteSource): Promise<Uint8Array | undefined> 
   for await (const block of source.blocks(0)) {
     size += block.length;
     if (size > MOST_HELD_BYTES) return undefined;
-    blocks.push(block);
+    blocks.push(new Uint8Array(block));
   }
   return joinBytes(blocks);
 }

@@ -4,7 +4,10 @@ import { InputError } from "../../errors.ts";
 export interface ByteSource {
   /** Undefined where only reading to the end would tell, as inside gzip. */
   size: number | undefined;
-  /** The bytes from `start` to the end. Blocks must not be written to. An abandoned iteration needs no closing. */
+  /**
+   * The bytes from `start` to the end. A block must not be written to, and lasts only until the next is asked for. An
+   * abandoned iteration needs no closing.
+   */
   blocks(start: number): AsyncIterable<Uint8Array>;
   /** Of a source that is decoded as it is read: decodes to the end unless that has been done, to check its checksum. */
   verify?(): Promise<void>;
@@ -22,13 +25,20 @@ export function bytesSource(bytes: Uint8Array): ByteSource {
   };
 }
 
+/** `spent` is what an earlier call returned, and may be filled again or taken over. */
+type RangeReader = (offset: number, length: number, spent?: Uint8Array) => Promise<Uint8Array>;
+
 /** A source over ranged reads of a file or a stored object. One of up to 4 MiB is fetched once, however often read. */
-export function rangedSource(size: number, read: (offset: number, length: number) => Promise<Uint8Array>): ByteSource {
+export function rangedSource(size: number, read: RangeReader): ByteSource {
   const cache = new Map<number, Uint8Array>();
-  async function range(offset: number): Promise<Uint8Array> {
+  async function fetchRange(offset: number, spent?: Uint8Array): Promise<Uint8Array> {
     const length = Math.min(RANGE_BYTES, size - offset);
-    const bytes = cache.get(offset) ?? (await read(offset, length));
+    const bytes = await read(offset, length, spent);
     if (bytes.length !== length) throw new Error(`Asked for ${length} bytes at ${offset}, and got ${bytes.length}`);
+    return bytes;
+  }
+  async function cachedRange(offset: number): Promise<Uint8Array> {
+    const bytes = cache.get(offset) ?? (await fetchRange(offset));
     cache.delete(offset);
     cache.set(offset, bytes);
     if (cache.size > CACHED_RANGES) cache.delete(cache.keys().next().value as number);
@@ -37,9 +47,12 @@ export function rangedSource(size: number, read: (offset: number, length: number
   return {
     size,
     async *blocks(start: number): AsyncGenerator<Uint8Array> {
-      for (let offset = start; offset < size; offset += RANGE_BYTES - (offset % RANGE_BYTES)) {
+      let own: Uint8Array | undefined;
+      for (let offset = start, count = 0; offset < size; offset += RANGE_BYTES - (offset % RANGE_BYTES), count++) {
         const skipped = offset % RANGE_BYTES;
-        yield (await range(offset - skipped)).subarray(skipped);
+        // A long pass goes through one buffer, since spent ones would pile up until the collector came.
+        if (count >= CACHED_RANGES) own = await fetchRange(offset, own);
+        yield own ?? (await cachedRange(offset - skipped)).subarray(skipped);
       }
     },
   };

@@ -3,9 +3,9 @@ import { type ByteSource, readBytes, sliceSource, viewOf } from "../bytes/source
 import { formatCount, LIMITS } from "../limits.ts";
 import type { ShapeBuilder } from "../shape-builder.ts";
 import { AccessorReader, type Glb } from "./gltf-accessor.ts";
+import { embeddedSource, readJson } from "./gltf-json.ts";
 import { type Instance, listInstances, type Primitive, parseGltf } from "./gltf-scene.ts";
 
-const MOST_JSON_BYTES = 4 * 2 ** 20;
 const MOST_PRIMITIVES = 20_000;
 const [POINTS, TRIANGLES, STRIP, FAN] = [0, 4, 5, 6];
 
@@ -33,11 +33,12 @@ async function openGlb(source: ByteSource, out: ShapeBuilder): Promise<Glb> {
     throw out.place.error("unsupported-format", `GLB version ${version} is not read. Export glTF 2.0.`);
   if (Math.max(size, 20 + jsonSize) > (source.size ?? Infinity))
     throw out.place.truncated(`before its declared ${formatCount(size)} bytes`);
-  if (jsonSize > MOST_JSON_BYTES) {
-    throw out.place.error("too-large", "the GLB's JSON is over 4 MiB. Export the geometry alone, as one mesh.");
-  }
-  const gltf = parseGltf(await readBytes(source, 20, jsonSize), out.place);
-  return { gltf, binary: sliceSource(source, 28 + jsonSize, Infinity), out, cornerCount: 0 };
+  const json = sliceSource(source, 20, jsonSize);
+  const gltf = parseGltf(await readJson(json, out.place), out.place);
+  const buffers = gltf.buffers.map(({ uri }) =>
+    uri === undefined ? sliceSource(source, 28 + jsonSize, Infinity) : embeddedSource(json, uri, out.place),
+  );
+  return { gltf, buffers, out, cornerCount: 0 };
 }
 
 async function readInstance(glb: Glb, { primitives, matrix }: Instance, isMesh: boolean): Promise<void> {

@@ -8,7 +8,8 @@ import { endsEarly } from "./records.ts";
 /** A GLB file while it is read. */
 export interface Glb {
   gltf: Gltf;
-  binary: ByteSource;
+  /** Undefined for one that is in another file. */
+  buffers: (ByteSource | undefined)[];
   out: ShapeBuilder;
   cornerCount: number;
 }
@@ -36,15 +37,15 @@ export class AccessorReader {
   private readonly unit: number;
   private readonly out: ShapeBuilder;
 
-  constructor({ gltf, binary, out }: Glb, index: number, shape: "VEC3" | "SCALAR") {
+  constructor({ gltf, buffers, out }: Glb, index: number, shape: "VEC3" | "SCALAR") {
     const { place } = out;
     place.moveTo(undefined);
     const accessor = lookUp(gltf.accessors, index, "accessor", place);
     if (accessor.sparse || accessor.bufferView === undefined)
       throw unsupportedFeature(place, "sparse or packed geometry");
     const view = lookUp(gltf.bufferViews, accessor.bufferView, "buffer view", place);
-    if (view.buffer > 0 || gltf.buffers[0]?.uri !== undefined)
-      throw unsupportedFeature(place, "geometry in other files");
+    const binary = lookUp(buffers, view.buffer, "buffer", place);
+    if (!binary) throw unsupportedFeature(place, "geometry in other files");
     const type = COMPONENT_TYPES[accessor.componentType];
     if (!type || accessor.type !== shape) throw place.malformed(`accessor ${index} has the wrong type`);
     [this.out, this.type, this.count, this.width] = [out, type, accessor.count, shape === "VEC3" ? 3 : 1];

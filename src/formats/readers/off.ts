@@ -58,7 +58,8 @@ async function readHeader(lines: LineScanner, out: ShapeBuilder): Promise<OffHea
     numbers = numbers.concat(found);
     // A lower-case n says that the dimension comes first.
     const skipped = /^[^a-z]*n$/.test(prefix) && keyword?.[0].endsWith("off") !== true ? 1 : 0;
-    if (numbers.length < skipped + 2) continue;
+    // The count of edges may be left out, unless each count has a line to itself.
+    if (numbers.length < skipped + (found.length === 1 ? 3 : 2)) continue;
     if (skipped && numbers[0] !== 3) throw out.place.malformed(`the vertices have ${numbers[0]} dimensions, not 3`);
     return {
       prefix: prefix.slice(0, prefix.length - skipped).toUpperCase(),

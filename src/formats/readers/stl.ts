@@ -14,6 +14,17 @@ export function fitsBinaryStl(head: Uint8Array, size: number | undefined): boole
   return head.length >= HEADER_BYTES && size === HEADER_BYTES + FACET_BYTES * viewOf(head).getUint32(80, true);
 }
 
+/** For a file of unknown size or with a trailer: whether it declares facets, and the first hold likely numbers. */
+export function resemblesBinaryStl(head: Uint8Array): boolean {
+  if (head.length < HEADER_BYTES + FACET_BYTES) return false;
+  const view = viewOf(head);
+  const count = Math.min(view.getUint32(80, true), Math.floor((head.length - HEADER_BYTES) / FACET_BYTES));
+  const sizes = Array.from({ length: 9 * count }, (_, i) =>
+    Math.abs(view.getFloat32(HEADER_BYTES + FACET_BYTES * Math.floor(i / 9) + 12 + 4 * (i % 9), true)),
+  );
+  return sizes.some((size) => size > 0) && sizes.every((size) => size === 0 || (size > 1e-35 && size < 1e12));
+}
+
 /** STL has no list of vertices, so each place becomes a vertex when it is first used. */
 function addCorner(points: DistinctPoints, out: ShapeBuilder, x: number, y: number, z: number): void {
   if (Number.isNaN(x + y + z)) throw out.nonFinite(x, y, z);

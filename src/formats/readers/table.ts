@@ -12,12 +12,9 @@ import { endsEarly } from "./records.ts";
 export async function readTable(source: ByteSource, out: ShapeBuilder): Promise<void> {
   const layout = await openTable(source, out);
   const [x, y, z] = layout.positions;
-  const { normals, declared = Infinity } = layout;
-  // The older kind of PWN has a count, that many points, and then as many normals, which are passed over.
-  const isStacked = fileExtension(out.place.name) === "pwn" && layout.width === 3 && declared < Infinity;
-  if (isStacked) layout.declared = 2 * declared;
+  const { normals } = layout;
   await readTableRows(source, layout, out, (lines) => {
-    if (isStacked && out.vertexCount === declared) return;
+    if (layout.mayBeStacked && out.vertexCount === layout.declared) return;
     out.vertex(lines.number(x), lines.number(y), lines.number(z));
     if (!normals || Math.max(normals[0], normals[1], normals[2]) >= lines.count) return;
     out.normal(lines.number(normals[0]), lines.number(normals[1]), lines.number(normals[2]));
@@ -62,7 +59,7 @@ export async function readTableRows(
     return true;
   };
   await lines.each(readLine, () => out.flush());
-  if (declared === undefined || rows === declared) return;
+  if (declared === undefined || rows === declared || (layout.mayBeStacked && rows === 2 * declared)) return;
   if (rows < declared) throw endsEarly(out, rows, { count: declared, what: "rows" });
   throw out.place.malformed(`the file declares ${formatCount(declared)} rows, and has ${formatCount(rows)}`);
 }

@@ -9,6 +9,8 @@ export interface TableLayout {
   firstLine: number;
   /** A count on a line of its own just before the data, as in PTS. */
   declared: number | undefined;
+  /** Whether as many rows of normals may follow the declared points, as in the older kind of PWN. They are not read. */
+  mayBeStacked: boolean;
   /** The line that names the columns, which joined files repeat. */
   header: string | undefined;
   /** How many fields a row has, up to its last number. */
@@ -64,7 +66,8 @@ export function findLayout(sample: TableSample, hasNormals: boolean, place: Plac
     (hasNormals && rest.length >= 3 ? rest.slice(0, 3) : findUnitTriple(data, rest));
   const before = sample.rows[start - 1]?.fields;
   const declared = before?.length === 1 && /^\d+$/.test(before[0]) ? Number(before[0]) : undefined;
-  return { dialect: sample.dialect, firstLine, declared, header, width, numeric, positions, normals };
+  const mayBeStacked = hasNormals && width === 3;
+  return { dialect: sample.dialect, firstLine, declared, mayBeStacked, header, width, numeric, positions, normals };
 }
 
 /** The first row that is meant as data, even a faulty one: skipping it as a title would shift every index. */

@@ -3,14 +3,15 @@ import { zipEntrySource } from "../../formats/archives/zip.ts";
 import { rangedSource } from "../../formats/bytes/source.ts";
 import type { NamedSource, ShapeFile } from "../../formats/types.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
+import { readInto } from "../storage/read-into.ts";
 import type { SourceFile } from "./job.ts";
 
 /** An uploaded object, read in ranges. */
 export function openUpload(store: ObjectStore, { name, key, etag, size }: SourceFile): NamedSource {
-  const source = rangedSource(size, async (offset, length) => {
-    const bytes = await store.get(key, { range: { offset, length }, etag });
-    if (bytes === null) throw new InputError("source-changed", `${name} was replaced or deleted before it was read.`);
-    return bytes;
+  const source = rangedSource(size, async (offset, length, spent) => {
+    const stream = await store.stream(key, { range: { offset, length }, etag });
+    if (stream === null) throw new InputError("source-changed", `${name} was replaced or deleted before it was read.`);
+    return readInto(stream, (spent?.buffer as ArrayBuffer | undefined) ?? new ArrayBuffer(length + 1));
   });
   return { name, source };
 }

@@ -1,5 +1,6 @@
 import { openRecord } from "./container.ts";
 import type { ObjectStore } from "./object-store.ts";
+import { readInto } from "./read-into.ts";
 
 /**
  * Reads many records through one buffer. Buffers that are let go count against a Worker's memory until the collector
@@ -22,16 +23,8 @@ export class RecordReader {
   }
 
   private async fill(stream: ReadableStream<Uint8Array>): Promise<Uint8Array> {
-    const reader = stream.getReader({ mode: "byob" });
-    let length = 0;
-    while (length < this.buffer.byteLength) {
-      const { value, done } = await reader.read(new Uint8Array(this.buffer, length));
-      // Each read takes the buffer over, and hands it back as another object.
-      this.buffer = (value as Uint8Array<ArrayBuffer>).buffer;
-      length += (value as Uint8Array).length;
-      if (done) break;
-    }
-    await reader.cancel();
-    return new Uint8Array(this.buffer, 0, length);
+    const bytes = await readInto(stream, this.buffer);
+    this.buffer = bytes.buffer;
+    return bytes;
   }
 }

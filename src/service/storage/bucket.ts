@@ -1,5 +1,10 @@
 /** R2 as the pipeline's object store, and the few other things that the service does with a bucket. */
 import type { ObjectStore, ReadOptions, SizedBody } from "../../pipeline/storage/object-store.ts";
+import { readInto } from "../../pipeline/storage/read-into.ts";
+
+/** The most that the runtime is given to copy at once. */
+const PIECE_BYTES = 4 * 2 ** 20;
+
 import { messageOf } from "../log.ts";
 
 export function storeOf(bucket: R2Bucket): ObjectStore {
@@ -7,7 +12,11 @@ export function storeOf(bucket: R2Bucket): ObjectStore {
     head: (key) => bucket.head(key),
     get: async (key, options) => {
       const object = await open(bucket, key, options);
-      return object && new Uint8Array(await object.arrayBuffer());
+      if (object === null) return null;
+      // arrayBuffer() holds the bytes twice while it joins them.
+      const size = Math.min(object.size, options?.range?.length ?? Infinity);
+      if (size > PIECE_BYTES) return readInto(object.body, new ArrayBuffer(size + 1));
+      return new Uint8Array(await object.arrayBuffer());
     },
     stream: async (key, options) => (await open(bucket, key, options))?.body ?? null,
     put: (key, body) =>
@@ -35,7 +44,11 @@ export async function putParts(
   const failed = new AbortController();
   stored.catch((error) => failed.abort(error));
   try {
-    for await (const part of parts) await unlessAborted(writer.write(part), failed.signal);
+    for await (const part of parts) {
+      for (let at = 0; at < part.length; at += PIECE_BYTES) {
+        await unlessAborted(writer.write(part.subarray(at, at + PIECE_BYTES)), failed.signal);
+      }
+    }
     await unlessAborted(writer.close(), failed.signal);
   } catch (error) {
     writer.abort(error).catch(() => {});

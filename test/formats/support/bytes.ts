@@ -33,12 +33,16 @@ export function patched(bytes, offset, patch) {
   return copy;
 }
 
-/** A source that gives a few bytes at a time, so that every record crosses the end of a block. */
+/** A source that gives a few bytes at a time, so that records cross blocks, and spoils each block once it is spent. */
 export function trickle(bytes, step) {
   return {
     size: bytes.length,
     async *blocks(start) {
-      for (let at = start; at < bytes.length; at += step) yield bytes.subarray(at, at + step);
+      for (let at = start; at < bytes.length; at += step) {
+        const block = bytes.slice(at, at + step);
+        yield block;
+        block.fill(255);
+      }
     },
   };
 }

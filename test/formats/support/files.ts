@@ -93,6 +93,14 @@ export function glb({ points, faces }, change = (_json) => {}) {
   return bytesOf("glTF", pack("u4", [2, 12 + body.length]), body);
 }
 
+/** As Open3D writes it, with the buffer inside the JSON. */
+export function embeddedGlb(model) {
+  const data = Buffer.from(bytesOf(pack("f4", model.points.flat()), pack("u4", model.faces.flat())));
+  const uri = `data:application/octet-stream;base64,${data.toString("base64")}`;
+  const file = glb(model, ({ buffers }) => Object.assign(buffers[0], { uri })).subarray(0, -data.length - 8);
+  return patched(file, 8, pack("u4", [file.length]));
+}
+
 const MAT_TYPES = { u1: 2, u2: 4, i4: 5, f4: 7, f8: 9, i8: 12 };
 
 /** A variable is a list of rows, a string, a struct, or `{cells}`. `type` is how whole numbers are stored. */
@@ -187,6 +195,7 @@ export function everyFormat(mesh = MESH) {
     ["text.stl", textStl(mesh)],
     ["binary.stl", binaryStl(mesh)],
     ["a.glb", glb(mesh)],
+    ["embedded.glb", embeddedGlb(mesh)],
     ["plain.mat", mat(toscaStruct(mesh))],
     ["compressed.mat", mat(toscaStruct(mesh), { compressed: true })],
   ];
