@@ -11,7 +11,7 @@ export function placesKey(shape: Scope): string {
   return workKey(shape, "places");
 }
 
-/** `{vertexMap}`: for each vertex of the raw mesh, its vertex in the repaired one. */
+/** `{positions, vertexMap}`: each vertex of the raw mesh, and which vertex of the repaired mesh it became. */
 export function vertexMapKey(shape: Scope): string {
   return workKey(shape, "vertex-map");
 }

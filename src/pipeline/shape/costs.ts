@@ -30,7 +30,7 @@ export function repairCost(triangles: number): Cost {
 }
 
 export function blocksCost(vertices: number, triangles: number): Cost {
-  return { work: 5 + vertices / 10_000 + triangles / 10_000, bytes: 8 * MEGABYTE + 4 * vertices + 62 * triangles };
+  return { work: 5 + vertices / 10_000 + triangles / 10_000, bytes: 24 * MEGABYTE + 4 * vertices + 48 * triangles };
 }
 
 export function targetCost(triangles: number): Cost {

@@ -36,7 +36,7 @@ export const repairChunk: Chunk<RawMesh & { holes: HolePolicy }, RepairSummary> 
   async run(store, { shape, holes, vertices, triangles }) {
     const raw = await readRecord<TriangleMesh>(store, rawKey(shape));
     const { vertexMap, summary } = await storeRepair(store, shape, raw, holes);
-    await writeRecord(store, vertexMapKey(shape), { vertexMap });
+    await writeRecord(store, vertexMapKey(shape), { positions: raw.positions, vertexMap });
     const log = new RepairLog();
     for (const { code, count } of summary.repairs) log.add(code, count);
     log.add("welded-vertices", vertices - vertexMap.length);
@@ -50,9 +50,8 @@ export const blocksChunk: Chunk<RawMesh, null> = {
   scope: ({ shape }) => shape,
   memory: ({ vertices, triangles }) => blocksCost(vertices, triangles).bytes,
   async run(store, { shape, vertices, triangles }) {
-    const { positions } = await readRecord<TriangleMesh>(store, rawKey(shape));
     const mesh = await readRecord<TriangleMesh>(store, meshKey(shape));
-    const { vertexMap } = await readRecord<{ vertexMap: Int32Array }>(store, vertexMapKey(shape));
+    const { positions, vertexMap } = await readRecord<{ positions: Float64Array; vertexMap: Int32Array }>(store, vertexMapKey(shape));
     const merged =
       vertexMap.length < vertices ? await readRecord<{ places: Int32Array }>(store, placesKey(shape)) : null;
     await storeBlocks(store, shape, positions, { mesh, vertexMap }, merged?.places);
