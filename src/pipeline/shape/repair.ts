@@ -51,7 +51,10 @@ export const blocksChunk: Chunk<RawMesh, null> = {
   memory: ({ vertices, triangles }) => blocksCost(vertices, triangles).bytes,
   async run(store, { shape, vertices, triangles }) {
     const mesh = await readRecord<TriangleMesh>(store, meshKey(shape));
-    const { positions, vertexMap } = await readRecord<{ positions: Float64Array; vertexMap: Int32Array }>(store, vertexMapKey(shape));
+    const { positions, vertexMap } = await readRecord<{ positions: Float64Array; vertexMap: Int32Array }>(
+      store,
+      vertexMapKey(shape),
+    );
     const merged =
       vertexMap.length < vertices ? await readRecord<{ places: Int32Array }>(store, placesKey(shape)) : null;
     await storeBlocks(store, shape, positions, { mesh, vertexMap }, merged?.places);
