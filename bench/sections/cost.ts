@@ -1,6 +1,6 @@
 /** Dollars on Cloudflare for a shape, a pair and a query, from CPU time and counted operations. */
 import { readFileSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+import { extname, join } from "node:path";
 import { AdminClient, Client } from "../../src/service/client.ts";
 import { MeteredHost, type Usage } from "../cost/meter.ts";
 import { markdownTable, paragraphs } from "../markdown.ts";
@@ -44,8 +44,8 @@ async function measureUnits(metered: MeteredHost, shapes: BenchShape[]): Promise
     const { key } = await new AdminClient({ url, key: adminKey }).createTenant({ name: "cost", credits: 1e6 });
     return new Client({ url, key });
   };
-  const upload = (client: Client, { path }: BenchShape): Promise<{ id: string }> =>
-    client.putShape(DATASET, basename(path), readFileSync(path));
+  const upload = (client: Client, shape: BenchShape): Promise<unknown> =>
+    client.putShape(DATASET, fileOf(shape), readFileSync(shape.path));
   // Another tenant's upload starts the compute process, and leaves nothing that could be reused.
   const [other, client] = [await newClient(), await newClient()];
   await metered.measure(1, () => upload(other, shapes[0]));
@@ -59,15 +59,22 @@ async function measureUnits(metered: MeteredHost, shapes: BenchShape[]): Promise
       for (const shape of shapes) await call(shape);
     }).then((total) => divided(total, shapes.length));
 
-  const shape = await forEachShape(shapes.length, (shape) => upload(client, shape));
+  // Each shape is then prepared for matching, and one match job follows that finds no two of a class.
+  await client.putDataset(DATASET, { match: "class" });
+  const shape = await forEachShape(shapes.length + 1, (shape) => upload(client, shape));
   const matching = await measure(1, () => client.startMatches(DATASET, { match: "nearest:2" }));
   const { matches: pairs } = await client.getDataset(DATASET);
-  const geodesic = await forEachShape(0, async ({ name }) =>
-    (await client.getField(DATASET, name, { field: "geodesic", from: [0], format: "npy" })).arrayBuffer(),
+  const geodesic = await forEachShape(0, async (shape) =>
+    (await client.getField(DATASET, fileOf(shape), { field: "geodesic", from: [0], format: "npy" })).arrayBuffer(),
   );
   const [{ id }] = await client.listJobs();
   const status = await forEachShape(0, () => client.getJob(id));
   return { units: { shape, pair: divided(matching, pairs), geodesic, status }, pairs };
+}
+
+/** A name that does not end in a digit, and so is a class of its own. */
+function fileOf({ name, path }: BenchShape): string {
+  return `${name}_${extname(path)}`;
 }
 
 function divided(total: Unit, count: number): Unit {

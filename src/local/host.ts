@@ -92,7 +92,7 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   rmSync(join(folder, "workflows"), { recursive: true, force: true });
   const app = appWorker(config, { vars, s3: s3.credentials, compute: (...call) => pool.handle(...call) });
   const privateUrl = new URL(`http://${LOOPBACK}:${await freePort(0)}`);
-  const workers = [frontWorker(config, Number(privateUrl.port), secret), app];
+  const workers = [frontWorker({ config, migrations }, Number(privateUrl.port), secret), app];
   const { miniflare } = new Runtime(
     { port, workers, resourcePersistencePath: folder, unsafeHandleRuntimeRestart: restartJobs },
     onLog,
@@ -130,7 +130,8 @@ async function migrate(privateUrl: URL, secret: string, migrations: Migration[])
 
 /** The Worker must know its address before it starts, in order to presign uploads, and so must the compute processes. */
 async function freePort(wanted: number): Promise<number> {
-  const server = createServer().listen(wanted, LOOPBACK);
+  // A caller that polls the port already must not keep this probe from closing.
+  const server = createServer((socket) => socket.destroy()).listen(wanted, LOOPBACK);
   try {
     await once(server, "listening");
   } catch (error) {

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { MiniflareWorkerConfig, WorkerOptions } from "miniflare";
 import { notifyingBucket, remoteBucket } from "./bucket-wiring.ts";
-import { localScript } from "./built-worker.ts";
+import { type BuiltWorker, localScript } from "./built-worker.ts";
 import type { Credentials } from "./credentials.ts";
 import { type Binding, LOOPBACK } from "./runtime.ts";
 
@@ -43,7 +43,11 @@ export function computeWorker(config: MiniflareWorkerConfig, address: string, se
   return { name, compatibilityDate, compatibilityFlags, manifest, env };
 }
 
-export function frontWorker(app: MiniflareWorkerConfig, privatePort: number, secret: string): WorkerOptions {
+export function frontWorker(
+  { config: app, migrations }: BuiltWorker,
+  privatePort: number,
+  secret: string,
+): WorkerOptions {
   const { BUCKET, DB, UPLOADS } = bindingsOf(app);
   const rule = { bucket: BUCKET.name, prefix: UPLOADS_PREFIX, queue: UPLOADS.name };
   const contents = readFileSync(localScript("front"), "utf8");
@@ -55,7 +59,7 @@ export function frontWorker(app: MiniflareWorkerConfig, privatePort: number, sec
       APP: { type: "worker", worker: app.name },
       STORAGE: notifyingBucket(rule, app.compatibilityDate),
       DB,
-      ...textBindings({ SECRET: secret }),
+      ...textBindings({ SECRET: secret, LAST_MIGRATION: migrations[migrations.length - 1].name }),
     },
   };
   return { config, dev: { unsafeDirectSockets: [{ host: LOOPBACK, port: privatePort, entrypoint: "Private" }] } };

@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, it } from "vitest";
+import { afterAll, describe, expect, it, vi } from "vitest";
 import { readNpy } from "../../src/formats/npy.ts";
 import { Client } from "../../src/service/client.ts";
 import * as schemas from "../../src/service/schemas.ts";
@@ -298,6 +298,17 @@ describe("credit", () => {
     const rows = (await (await owner.client.getUsageCsv()).text()).trim().split("\n");
     expect(rows.slice(1).map((row) => Number(row.split(",")[3]))).toEqual(ledger.map(({ amount }) => amount).reverse());
   });
+});
+
+it("serves a caller who comes the moment that its port opens", async () => {
+  const probe = await startMock();
+  probe.stop();
+  const starting = startService({ port: Number(new URL(probe.url).port), vars: { ADMIN_KEY: "key" } });
+  const ask = () => fetch(`${probe.url}/v1/admin/tenants/`, { headers: { authorization: "Bearer key" } });
+  const response = await vi.waitFor(ask, { timeout: 90_000, interval: 5 });
+  const answer = await response.json();
+  await (await starting).stop();
+  expect(answer).toEqual({ items: [], nextCursor: null });
 });
 
 it("limits each tenant's rate, and says when to try again", async () => {

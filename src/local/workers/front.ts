@@ -7,10 +7,21 @@ interface Env {
   STORAGE: Fetcher;
   DB: D1Database;
   SECRET: string;
+  LAST_MIGRATION: string;
 }
 
+let isMigrated = false;
+
 export default {
-  fetch: (request: Request, env: Env): Promise<Response> => env.APP.fetch(request, { redirect: "manual" }),
+  /** The port opens before the host has migrated the database, so the first callers may have to wait. */
+  async fetch(request: Request, env: Env): Promise<Response> {
+    while (!isMigrated) {
+      const last = env.DB.prepare("SELECT 1 FROM d1_migrations WHERE name = ?").bind(env.LAST_MIGRATION);
+      if (await last.first().catch(() => null)) isMigrated = true;
+      else await scheduler.wait(20);
+    }
+    return env.APP.fetch(request, { redirect: "manual" });
+  },
 };
 
 export class Private extends WorkerEntrypoint<Env> {

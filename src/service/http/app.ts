@@ -33,7 +33,7 @@ const INFO = {
 };
 
 export function createApp(): OpenAPIHono<{ Bindings: Environment }> {
-  const app = new OpenAPIHono<{ Bindings: Environment }>();
+  const app = new OpenAPIHono<{ Bindings: Environment }>({ strict: false });
   const registry = app.openAPIRegistry;
   app.use(async (context, next) => {
     await next();

@@ -111,7 +111,11 @@ export function errorOf({ error_code, error_message }: Pick<JobRow, "error_code"
 
 export function describeJob(job: JobRow): Job {
   const { id, kind, status, dataset, shape, parent, quote, cost } = job;
-  const progress = { stage: "queued", fraction: 0, ...JSON.parse(job.progress ?? "{}") };
+  const progress = {
+    stage: status === "running" ? "starting" : "queued",
+    fraction: 0,
+    ...JSON.parse(job.progress ?? "{}"),
+  };
   if (job.waiting !== null) progress.stage = `waiting for ${job.waiting}`;
   if (status === "succeeded") Object.assign(progress, { stage: "done", fraction: 1 });
   return {
