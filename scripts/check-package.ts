@@ -4,7 +4,8 @@
  * Installs the packed tarball outside the checkout and uses it as a stranger would, under the given Node.
  */
 import assert from "node:assert/strict";
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync, execSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -53,6 +54,23 @@ function checkCommand(): number {
   return Number(lines("shapes/standing/eigenvalues.txt")[1]);
 }
 
+/** Opens the run that `checkCommand` left. */
+async function checkViewer(): Promise<void> {
+  const parameters = ["node_modules/.bin/smoothshape", "view", "results"];
+  const viewer = spawn(node, parameters, { cwd: folder, stdio: ["ignore", "pipe", "inherit"] });
+  const closed = once(viewer, "close");
+  try {
+    const [link] = await Promise.race([once(viewer.stdout, "data"), closed]);
+    for (const file of ["/", "/viewer.js", "/viewer.css", "/analyst.js"]) {
+      const { status } = await fetch(new URL(file, String(link).trim()), { method: "HEAD" });
+      assert.equal(status, 200, `the viewer's ${file} is not served`);
+    }
+  } finally {
+    viewer.kill();
+    await closed;
+  }
+}
+
 /** Compiles a consumer with neither Node's types nor Cloudflare's, and returns what it computes. */
 function checkLibrary(): number {
   writeFileSync(join(folder, "consumer.ts"), CONSUMER);
@@ -67,6 +85,7 @@ try {
   install();
   const [fromCommand, fromLibrary] = [checkCommand(), checkLibrary()];
   assert.ok(Math.abs(fromLibrary / fromCommand - 1) < 0.01, `the library gave ${fromLibrary}, not ${fromCommand}`);
+  await checkViewer();
   console.log(`The package works under Node ${runNode(node, "--version").trim()}.`);
 } finally {
   rmSync(folder, { recursive: true, force: true });

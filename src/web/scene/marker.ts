@@ -11,6 +11,8 @@ export function createMarker(): Group {
   for (const inner of [core, ghostCore]) inner.scale.setScalar(0.68);
   ghostCore.renderOrder = 1;
   const marker = new Group().add(rim, core, ghostRim, ghostCore);
+  // Once it faces the camera, this lifts its rim clear of the surface.
+  for (const part of marker.children) part.position.z = 2;
   marker.visible = false;
   return marker;
 }

@@ -107,6 +107,7 @@ export class Stage {
     const { camera } = this.orbit;
     const distance = this.marker.getWorldPosition(new Vector3()).distanceTo(camera.position);
     this.marker.scale.setScalar((MARKER_PIXELS * distance) / Orbit.focalLength(this.canvas.clientHeight || 1));
+    this.marker.lookAt(camera.position);
     this.shown.scalePoints(Orbit.focalLength(this.canvas.height));
     this.renderer.render(this.scene, camera);
   }

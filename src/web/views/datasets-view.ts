@@ -8,7 +8,7 @@ import { form, link } from "../ui/controls.ts";
 import type { ViewContext } from "../view.ts";
 
 /** A job reports its progress between chunks, so short chunks let the user watch the energy fall. */
-const ITERATIONS_PER_CHUNK = 8;
+const ITERATIONS_PER_CHUNK = 4;
 
 export async function datasetsView({ client }: ViewContext): Promise<HTMLElement> {
   const datasets = await client.listDatasets();
