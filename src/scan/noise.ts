@@ -76,6 +76,12 @@ function isStriped({ areas, radii }: Neighbourhoods): boolean {
   );
 }
 
+/** Noise makes wider neighbourhoods thinner. If the thinnest are precise and then thicken, they met a thin part's far side. */
+function reachesAcross(narrow: Neighbourhoods, wide: Neighbourhoods): boolean {
+  const thinnest = quantile(narrow.thicknesses, 0.1);
+  return thinnest < 0.5 * NORMAL_VARIANCE * narrow.size && quantile(wide.thicknesses, 0.1) > 3 * thinnest;
+}
+
 interface Probed {
   points: number;
   probes: Neighbourhoods;
@@ -85,17 +91,20 @@ interface Probed {
 function widenUntilFlat(positions: Float32Array): Probed {
   let thinnest: Probed | undefined;
   let firstPrecise: Probed | undefined;
+  let previous: Probed | undefined;
   let points = positions.length / 3;
   let size = FEWEST_NEIGHBOURS;
   let tree = new KdTree(positions);
   do {
     const probes = findNeighbourhoods(positions, size, Math.min(points, PROBES), tree);
+    if (previous && !firstPrecise && reachesAcross(previous.probes, probes)) return previous;
+    previous = { points, probes };
     const thickness = typicalThickness(probes);
     if (thickness < NORMAL_VARIANCE * size) {
-      if (!isStriped(probes)) return { points, probes };
-      firstPrecise ??= { points, probes };
+      if (!isStriped(probes)) return previous;
+      firstPrecise ??= previous;
     }
-    if (!thinnest || thickness < typicalThickness(thinnest.probes)) thinnest = { points, probes };
+    if (!thinnest || thickness < typicalThickness(thinnest.probes)) thinnest = previous;
     if (size < MOST_NEIGHBOURS) {
       size = Math.min(MOST_NEIGHBOURS, Math.round(1.4 * size));
     } else {
@@ -103,18 +112,17 @@ function widenUntilFlat(positions: Float32Array): Probed {
       tree = new KdTree(positions.subarray(0, 3 * points));
     }
   } while (points > 12 * size);
-  return firstPrecise ?? thinnest;
+  if (firstPrecise) return firstPrecise;
+  if (typicalThickness(thinnest.probes) < flatThickness(thinnest.probes.size)) return thinnest;
+  throw new InputError(
+    "not-a-surface",
+    "the points do not lie on a surface: at every scale they follow a line or fill a volume",
+  );
 }
 
 /** @param positions 3n, in random order */
 export function findSurfaceScale(positions: Float32Array): SurfaceScale {
   const { points, probes } = widenUntilFlat(positions);
-  if (!(typicalThickness(probes) < flatThickness(probes.size))) {
-    throw new InputError(
-      "not-a-surface",
-      "the points do not lie on a surface: at every scale they follow a line or fill a volume",
-    );
-  }
   const flat = indicesWhere(probes.radii.length, (i) => probes.thicknesses[i] < flatThickness(probes.size));
   const deviations = Array.from(flat, (probe) => roughness(positions, probe, probes));
   return {

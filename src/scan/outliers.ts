@@ -5,6 +5,8 @@ import { flatThickness, type SurfaceScale } from "./noise.ts";
 
 /** A point whose neighbourhood is this many times the typical radius must show that it lies on a surface. */
 const SPARSE = 2;
+/** Below this many times, it need not, however cluttered the cloud. */
+const DENSE = 1.4;
 /** Thin parts and edges are not flat. They are reached from the surface in this many steps between neighbours. */
 const GROWTH_STEPS = 6;
 
@@ -65,6 +67,6 @@ export function findInliers(positions: Float32Array, around: Neighbourhoods, sca
     }
     front = new Int32Array(reached);
   }
-  const dense = Math.min(SPARSE * scale.radius, Math.max(scale.radius, clutter));
+  const dense = Math.min(SPARSE * scale.radius, Math.max(DENSE * scale.radius, clutter));
   return indicesWhere(radii.length, (point) => limits[point] >= 0 || (inPlane[point] === 1 && radii[point] <= dense));
 }

@@ -2,6 +2,7 @@ import { InputError } from "../errors.ts";
 import { KdTree } from "../mesh/kd-tree.ts";
 import { normalise } from "../mesh/measure.ts";
 import { dotBetween, indicesWhere, pickRows, quantile } from "./arrays.ts";
+import { borrowPlanes } from "./borrow-planes.ts";
 import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
 import { findSurfaceScale } from "./noise.ts";
 import { orientNormals } from "./orient.ts";
@@ -63,6 +64,7 @@ export function estimateSurfels(cloud: PointCloud): OrientedScan {
   const rows = pickRows(order, inliers, 1);
   const positions = pickRows(all, rows, 3);
   const around = findNeighbourhoods(positions, scale.neighbours);
+  borrowPlanes(positions, around, scale.noise);
   denoise(positions, around, scale.noise);
   const suppliedNormals = cloud.normals !== undefined && adoptNormals(around.normals, pickRows(cloud.normals, rows, 3));
   const surfels = { positions, normals: around.normals, areas: pointAreas(around) };
