@@ -31,17 +31,22 @@ export function fitSurface(input: TriangleMesh, options: SurfaceOptions & Partia
   return fitTarget(mesh, meshTarget(mesh, firstCapTriangle), options);
 }
 
+/** The most control vertices that the options allow. */
+export function vertexBudget({ controlVertices, tolerance }: SurfaceOptions): number {
+  return controlVertices ?? (tolerance === undefined ? DEFAULT_CONTROL_VERTICES : MOST_CONTROL_VERTICES);
+}
+
 /** Fits a surface with the topology of `guide`, a manifold mesh near the target. */
 export function fitTarget(guide: TriangleMesh, target: FitTarget, options: SurfaceOptions = {}): FittedSurface {
   const fitWith = (vertices: number): FittedSurface => {
     const state = advanceFit(startFit(buildControlMesh(guide, vertices), target), target, options);
     return { surface: fittedSurface(state), energies: state.energies };
   };
-  const { controlVertices, tolerance } = options;
-  if (tolerance === undefined) return fitWith(controlVertices ?? DEFAULT_CONTROL_VERTICES);
+  const { tolerance } = options;
+  if (tolerance === undefined) return fitWith(vertexBudget(options));
 
   const trials: (Trial & { fitted: FittedSurface })[] = [];
-  const next = (): number | null => nextVertexCount(trials, tolerance, controlVertices ?? MOST_CONTROL_VERTICES);
+  const next = (): number | null => nextVertexCount(trials, tolerance, vertexBudget(options));
   for (let vertices = next(); vertices !== null; vertices = next()) {
     const fitted = fitWith(vertices);
     trials.push({ vertices, mean: distanceFromTarget(fitted.surface, target).mean, fitted });

@@ -1,4 +1,4 @@
-import { type FittedSurface, fitTarget, type SurfaceOptions } from "../fit/fit-surface.ts";
+import { type FittedSurface, fitTarget, type SurfaceOptions, vertexBudget } from "../fit/fit-surface.ts";
 import { solvePoisson } from "./poisson.ts";
 import { CloudSampler } from "./sample.ts";
 import { contourScan, simplifyTopology } from "./surface.ts";
@@ -18,13 +18,13 @@ export interface FittedScan extends FittedSurface {
 }
 
 /** From a raw cloud to a triangle mesh. Throws an `InputError` if the points lie on no surface. */
-export function reconstructScan(input: PointCloud, { holes = "auto" }: ScanOptions = {}): Reconstruction {
+export function reconstructScan(input: PointCloud, options: SurfaceOptions & ScanOptions = {}): Reconstruction {
   const sampler = new CloudSampler(Math.ceil(input.positions.length / 3));
   sampler.add(input);
   const cloud = thinCloud(sampler.sample());
   const scan = estimateSurfels(cloud);
-  const trimmed = contourScan(solvePoisson(scan.surfels), scan.surfels, holes);
-  return finishScan(cloud, scan, simplifyTopology(trimmed));
+  const trimmed = contourScan(solvePoisson(scan.surfels), scan.surfels, options.holes ?? "auto");
+  return finishScan(cloud, scan, simplifyTopology(trimmed), vertexBudget(options));
 }
 
 /** Fits a subdivision surface to the raw points of a cloud. */

@@ -2,7 +2,7 @@ import { CellTable } from "../mesh/cell-table.ts";
 import { pickRows } from "./arrays.ts";
 import type { PointCloud } from "./types.ts";
 
-const SAMPLE_POINTS = 400_000;
+const SAMPLE_POINTS = 300_000;
 const HASHES = 2 ** 31;
 /** A full sample keeps this share of its points. */
 const SHRINK = 0.8;

@@ -14,6 +14,8 @@ export interface OrientedScan {
   surfels: Surfels;
   /** The standard deviation of the raw points across the surface. */
   noise: number;
+  /** The share of the cloud that was looked at, which is less than 1 if it is much denser than its noise. */
+  usedShare: number;
   /** Whether the cloud's own normals gave the directions. Their signs are never used. */
   suppliedNormals: boolean;
 }
@@ -70,5 +72,5 @@ export function estimateSurfels(cloud: PointCloud): OrientedScan {
   const surfels = { positions, normals: around.normals, areas: pointAreas(around) };
   orientNormals(surfels, around);
   mendThinParts(surfels, around);
-  return { surfels, noise: scale.noise, suppliedNormals };
+  return { surfels, noise: scale.noise, usedShare: (3 * scale.points) / all.length, suppliedNormals };
 }

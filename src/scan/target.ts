@@ -11,6 +11,9 @@ import type { ThinnedCloud } from "./thin.ts";
 /** Where a gap was closed, every few vertices of the mesh hold the fit, lightly. */
 const GAP_STRIDE = 3;
 const GAP_WEIGHT = 0.1;
+/** More raw points than this for each control face add no accuracy, up to a noise of this share of a control edge. */
+const POINTS_PER_FACE = 24;
+const HARMLESS_NOISE = 0.02;
 
 /** Lengths are in the input's units. */
 export interface ScanReport {
@@ -42,8 +45,22 @@ export interface Reconstruction {
   report: ScanReport;
 }
 
-/** Goes back to the raw points: those near the mesh become the fit's target, with normals that face the mesh's way. */
-export function finishScan(cloud: ThinnedCloud, scan: OrientedScan, surface: ScanSurface): Reconstruction {
+/** The area of surface for which the fit needs one point: less where there is noise to average out. */
+function areaPerPoint(noise: number, area: number, controlVertices: number): number {
+  const faceArea = area / controlVertices;
+  return faceArea / (POINTS_PER_FACE * Math.max(1, noise ** 2 / (HARMLESS_NOISE ** 2 * faceArea)));
+}
+
+/**
+ * Goes back to the raw points: those near the mesh become the fit's target, with normals that face the mesh's way.
+ * Where they are denser than a fit of up to `controlVertices` needs, an even share of them is taken.
+ */
+export function finishScan(
+  cloud: ThinnedCloud,
+  scan: OrientedScan,
+  surface: ScanSurface,
+  controlVertices: number,
+): Reconstruction {
   const { frame, positions: raw } = cloud;
   const { mesh, inGap } = surface;
   const reach = Math.hypot(4 * scan.noise, 2 * surface.cell);
@@ -64,18 +81,18 @@ export function finishScan(cloud: ThinnedCloud, scan: OrientedScan, surface: Sca
     count++;
   };
 
+  const sharePerArea = scan.usedShare / areaPerPoint(scan.noise, surface.area, controlVertices);
   let uniformInliers = 0;
+  let owed = 0;
   for (const point of new KdTree(raw).order) {
     const vertex = meshTree.nearest(raw[3 * point], raw[3 * point + 1], raw[3 * point + 2], reach);
     if (vertex < 0) continue;
     if (point < cloud.uniformCount) uniformInliers++;
-    add(
-      raw,
-      point,
-      scan.surfels.normals,
-      surfelTree.nearest(raw[3 * point], raw[3 * point + 1], raw[3 * point + 2]),
-      vertex,
-    );
+    const surfel = surfelTree.nearest(raw[3 * point], raw[3 * point + 1], raw[3 * point + 2]);
+    owed += Math.min(1, sharePerArea * scan.surfels.areas[surfel]);
+    if (owed < 1) continue;
+    owed--;
+    add(raw, point, scan.surfels.normals, surfel, vertex);
   }
   const fittedPoints = count;
   for (let i = 0; i < gapVertices.length; i += GAP_STRIDE) {

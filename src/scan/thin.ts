@@ -5,7 +5,7 @@ import { indicesWhere, pickRows } from "./arrays.ts";
 import type { PointCloud } from "./types.ts";
 
 const FEWEST_POINTS = 40;
-const MOST_POINTS = 120_000;
+const MOST_POINTS = 90_000;
 /** Thinning keeps this many points of a cell. Keeping just one would favour the tails of the noise. */
 const POINTS_PER_CELL = 12;
 /** In frame sizes. Float32 could not resolve a surface beyond it, and scanners put their misses there. */

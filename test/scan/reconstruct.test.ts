@@ -42,6 +42,13 @@ describe("closed scans", () => {
     expect(mean(radialErrors(limit))).toBeLessThan(0.008);
   });
 
+  test("the fit gets as many raw points as its size and the noise call for", () => {
+    const points = scatter(3000, onSphere);
+    const fitted = (noise) => reconstruct(withNoise(points, noise), { controlVertices: 40 }).report.fittedPoints;
+    expect(Math.abs(fitted(0) / (24 * 40) - 1)).toBeLessThan(0.1);
+    expect(fitted(0.03)).toBeGreaterThan(2900);
+  });
+
   test("a hollow ball has two walls, and the inner one faces the cavity", () => {
     const inner = scatter(800, onSphere, 2).map((point) => point.map((x) => 0.6 * x));
     const { mesh, report } = reconstruct([...SPHERE, ...inner]);
@@ -93,7 +100,8 @@ describe("gaps and edges", () => {
   });
 
   test("an exactly flat grid of points gives a flat patch", () => {
-    const { mesh } = reconstruct(Array.from({ length: 400 }, (_, i) => [i % 20, Math.floor(i / 20), 3]));
+    const grid = Array.from({ length: 400 }, (_, i) => [i % 20, Math.floor(i / 20), 3]);
+    const mesh = tessellate(fitScan(cloudOf(grid), { controlVertices: 100 }).surface, 2);
     expect(topologyOf(mesh)).toMatchObject(DISC);
     const { min, max } = boundingBox(mesh.positions);
     for (const [found, truth] of [
@@ -102,7 +110,7 @@ describe("gaps and edges", () => {
       [min[1], 0],
       [max[1], 19],
     ])
-      expect(Math.abs(found - truth)).toBeLessThan(1);
+      expect(Math.abs(found - truth)).toBeLessThan(0.6);
     expect(Math.max(3 - min[2], max[2] - 3)).toBeLessThan(0.05);
   });
 

@@ -3,7 +3,7 @@ import { seededRandom } from "../../src/linalg/random.ts";
 import { CloudSampler } from "../../src/scan/sample.ts";
 import { thinCloud } from "../../src/scan/thin.ts";
 
-const COUNT = 600_000;
+const COUNT = 400_000;
 const random = seededRandom(1);
 /** A flat scan, with a tenth of its points spread over a hundred times the area of the rest. */
 const positions = new Float64Array(3 * COUNT).map((_, i) => (i % 3 === 2 ? 0 : random() * (i < 0.3 * COUNT ? -10 : 1)));
@@ -25,15 +25,15 @@ const sparseCount = (points, limit) => points.filter((x, i) => i % 3 === 0 && x 
 
 test("a sample is bounded, uniform, keeps normals with their points, and does not depend on the blocks", () => {
   const count = sample.positions.length / 3;
-  expect(count).toBeGreaterThan(300_000);
-  expect(count).toBeLessThanOrEqual(400_000);
+  expect(count).toBeGreaterThan(230_000);
+  expect(count).toBeLessThanOrEqual(300_000);
   expect(sparseCount(sample.positions.subarray(0, 30_000), 0) / 10_000).toBeCloseTo(0.1, 1.7);
   expect(sample.normals.every((x, i) => x === Math.fround(sample.positions[i]))).toBe(true);
-  expect(Buffer.from(sampleInBlocks(290_001).positions.buffer).equals(Buffer.from(sample.positions.buffer))).toBe(true);
+  expect(Buffer.from(sampleInBlocks(190_001).positions.buffer).equals(Buffer.from(sample.positions.buffer))).toBe(true);
 });
 
 test("thinning takes from the dense part and spares the sparse one", () => {
   const { positions: kept, frame } = thinCloud(sample);
-  expect(kept.length / 3).toBeLessThanOrEqual(120_000);
+  expect(kept.length / 3).toBeLessThanOrEqual(90_000);
   expect(sparseCount(kept, -frame.centre[0] / frame.size)).toBe(sparseCount(sample.positions, 0));
 });

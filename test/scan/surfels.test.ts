@@ -25,7 +25,25 @@ function exactSurfels(points, normals, area) {
 test("the two sides of a part as thin as the neighbourhoods are wide face apart", () => {
   const lens = scatter(5000, onSphere).map(([x, y, z]) => [x, y, 0.05 * z]);
   const { surfels } = estimateSurfels(cloudOf(withNoise(lens, 0.002)));
-  expect(shareFacing(surfels, ([x, y, z]) => [x, y, z / 0.05 ** 2])).toBeGreaterThan(0.9);
+  // Towards its rim the lens is thinner than the points are apart.
+  const facing = pointsOf(surfels.positions).flatMap(([x, y, z], i) =>
+    Math.hypot(x, y) < 0.85 ? [surfels.normals[3 * i + 2] * Math.sign(z)] : [],
+  );
+  expect(facing.filter((cosine) => cosine > 0.5).length / facing.length).toBeGreaterThan(0.98);
+  expect(surfels.areas.length).toBeGreaterThan(4900);
+});
+
+test("normals stay square up to the edges of a box", () => {
+  const box = scatter(3000, (u, v, w) =>
+    [2 * u - 1, 2 * v - 1].toSpliced(Math.floor(3 * w), 0, (6 * w) % 2 < 1 ? -1 : 1),
+  );
+  const { positions, normals } = estimateSurfels(cloudOf(withNoise(box, 0.002))).surfels;
+  const isSquare = (point, i) => {
+    const axis = point.map(Math.abs).indexOf(Math.max(...point.map(Math.abs)));
+    return normals[3 * i + axis] * Math.sign(point[axis]) > 0.98;
+  };
+  // A quarter of the points have an edge within their neighbourhood.
+  expect(pointsOf(positions).filter(isSquare).length).toBeGreaterThan(0.95 * box.length);
 });
 
 test("fragments of a scan from one side all face the scanner", () => {

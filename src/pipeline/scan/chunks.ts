@@ -27,6 +27,7 @@ export interface ScanOutput {
   meshKey: string;
   targetKey: string;
   triangles: number;
+  targetPoints: number;
   report: ScanReport;
 }
 
@@ -87,17 +88,22 @@ export const handlesChunk = stage<StageInput, null>("handles", 90, async (store,
   return { output: null, work: surface.inGap.length / 1000 + 10 * surface.handlesRemoved };
 });
 
-export const targetChunk = stage<StageInput, ScanOutput>("target", 70, async (store, { shape }) => {
-  const { mesh, target, report } = finishScan(
-    await readRecord<ThinnedCloud>(store, scanKey(shape, "cloud")),
-    await readRecord<OrientedScan>(store, scanKey(shape, "surfels")),
-    await readRecord<ScanSurface>(store, scanKey(shape, "surface")),
-  );
-  const [meshKey, targetKey] = [scanKey(shape, "mesh"), scanKey(shape, "target")];
-  await writeRecord(store, meshKey, mesh);
-  await writeRecord(store, targetKey, target);
-  return {
-    output: { meshKey, targetKey, triangles: mesh.triangles.length / 3, report },
-    work: report.fittedPoints / 250,
-  };
-});
+export const targetChunk = stage<StageInput & { controlVertices: number }, ScanOutput>(
+  "target",
+  70,
+  async (store, { shape, controlVertices }) => {
+    const { mesh, target, report } = finishScan(
+      await readRecord<ThinnedCloud>(store, scanKey(shape, "cloud")),
+      await readRecord<OrientedScan>(store, scanKey(shape, "surfels")),
+      await readRecord<ScanSurface>(store, scanKey(shape, "surface")),
+      controlVertices,
+    );
+    const [meshKey, targetKey] = [scanKey(shape, "mesh"), scanKey(shape, "target")];
+    await writeRecord(store, meshKey, mesh);
+    await writeRecord(store, targetKey, target);
+    return {
+      output: { meshKey, targetKey, triangles: mesh.triangles.length / 3, targetPoints: target.weights.length, report },
+      work: mesh.triangles.length / 1000 + report.fittedPoints / 400,
+    };
+  },
+);

@@ -1,4 +1,3 @@
-import { DEFAULT_CONTROL_VERTICES } from "../../fit/fit-surface.ts";
 import type { ScanReport } from "../../scan/target.ts";
 import type { Plan, Progress } from "../engine/plan.ts";
 import type { ShapeOptions } from "../options.ts";
@@ -44,7 +43,7 @@ function outlierDistance(
   { inlierDistance, area }: ScanReport,
   { controlVertices, tolerance = 0 }: ShapeOptions,
 ): number {
-  const controlEdge = Math.sqrt(area / (controlVertices ?? DEFAULT_CONTROL_VERTICES));
+  const controlEdge = Math.sqrt(area / controlVertices);
   return inlierDistance + Math.max(controlEdge / 2, 8 * tolerance);
 }
 
@@ -64,6 +63,11 @@ export const scanPlan: Plan<ScanJob, ScanResult> = async (steps, { shape, input,
   await steps.run("poisson", poissonChunk, { shape }, progress(0.25));
   await steps.run("contour", contourChunk, { shape, holes: options.holes }, progress(0.33));
   await steps.run("handles", handlesChunk, { shape }, progress(0.4));
-  const output = await steps.run("target", targetChunk, { shape }, progress(0.43));
+  const output = await steps.run(
+    "target",
+    targetChunk,
+    { shape, controlVertices: options.controlVertices },
+    progress(0.43),
+  );
   return { ...output, outlierDistance: outlierDistance(output.report, options) };
 };

@@ -1,5 +1,4 @@
 import { InputError, SolverError } from "../../errors.ts";
-import { MOST_TARGET_POINTS } from "../../fit/target.ts";
 import type { ShapeSummary } from "../../formats/types.ts";
 import type { Repair } from "../../mesh/repair-mesh.ts";
 import type { ScanReport } from "../../scan/target.ts";
@@ -119,9 +118,8 @@ async function reconstruct(
     input: summariseInput(summary),
     options,
   });
-  const targetPoints = Math.min(summary.vertexCount, MOST_TARGET_POINTS);
   return {
-    guide: { ...guide, targetPoints },
+    guide,
     reference: { targetKey: guide.targetKey },
     scan: report,
     outlierDistance,

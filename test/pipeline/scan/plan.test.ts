@@ -19,7 +19,7 @@ test("chunks give the library's result to the bit, and redo only a lost checkpoi
     positions.set(points.slice(200 * block, 200 * (block + 1)).flat());
     await writeInputBlock(store, shape, block, { positions });
   }
-  const job = { shape, input: { vertices: 6 * BLOCK_VERTICES }, options: { holes: "auto" } };
+  const job = { shape, input: { vertices: 6 * BLOCK_VERTICES }, options: { holes: "auto", controlVertices: 1700 } };
   const { result } = await runInStore(store, scanPlan, job);
   const { mesh, target, report } = reconstructScan(cloudOf(points));
   expect(result.report).toEqual(report);
