@@ -10,11 +10,13 @@ const VERTEX_SHADER = `
   attribute vec3 place;
   attribute vec3 tint;
   uniform float pointSize;
-  varying float vValue;
+  varying float vValue, vMissing;
   varying vec3 vPlace, vTint, vNormal, vView;
   void main() {
     vec4 view = modelViewMatrix * vec4(position, 1.0);
-    vValue = value;
+    // Interpolating so large a number would overflow.
+    vMissing = float(value < -1e30);
+    vValue = value < -1e30 ? 0.0 : value;
     vPlace = place;
     vTint = tint;
     vNormal = normalMatrix * normal;
@@ -28,7 +30,7 @@ const FRAGMENT_SHADER = `
   uniform sampler2D table;
   uniform vec2 range;
   uniform float levels;
-  varying float vValue;
+  varying float vValue, vMissing;
   varying vec3 vPlace, vTint, vNormal, vView;
 
   float line(float level) {
@@ -47,7 +49,7 @@ const FRAGMENT_SHADER = `
         float onLine = line(vValue / levels);
         colour = mix(colour, dot(colour, vec3(0.3, 0.6, 0.1)) < 0.65 ? vec3(1.0) : vec3(0.05), 0.6 * onLine);
       #endif
-      if (vValue < -1e30) colour = vec3(0.55);
+      if (vMissing > 0.5) colour = vec3(0.55);
     #endif
     #ifdef PLACES
       ambient = 0.55;

@@ -28,5 +28,5 @@ export function spectrumPanel(eigenvalues: number[], mode: number, onChoose: (mo
   };
   slider.oninput = choose;
   draw();
-  return { node: box("spectrum", chart, slider), step };
+  return { node: box("spectrum", slider, chart), step };
 }
