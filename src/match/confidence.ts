@@ -26,8 +26,10 @@ const UNLIKE_COST = 0.15;
 const STEEPNESS = 8;
 /** What a part falls to when a rival is as good, or when no cycle closes. Either alone gives a warning. */
 const LEAST_PART = 0.4;
-/** Doubt falls by a factor of e when the rival costs this share more. */
-const CLEAR_MARGIN = 0.07;
+/** Doubt falls by a factor of e when the rival costs so much more. */
+const CLEAR_MARGIN = 0.008;
+/** Lower costs come of samples that happen to coincide, as on an exact copy, and set no map above its rivals. */
+const LEAST_TELLING_COST = 0.025;
 
 const CAUSES: Record<keyof ConfidenceParts, string> = {
   likeness: "the shapes differ by more than a pose, so the map may be wrong unless landmarks guide it",
@@ -37,9 +39,10 @@ const CAUSES: Record<keyof ConfidenceParts, string> = {
 
 export function assessMap({ cost, rivalCost, cycleErrors, faults }: RepairedMap): Confidence {
   const open = cycleErrors.filter((error) => error > ANOTHER_MAP).length;
+  const margin = Math.max(rivalCost - Math.max(cost, LEAST_TELLING_COST), 0);
   const parts = {
     likeness: 1 / (1 + (cost / UNLIKE_COST) ** STEEPNESS),
-    uniqueness: 1 - (1 - LEAST_PART) * Math.exp(-Math.max(rivalCost / cost - 1, 0) / CLEAR_MARGIN),
+    uniqueness: 1 - (1 - LEAST_PART) * Math.exp(-margin / CLEAR_MARGIN),
     // One open cycle may be the fault of either other map, so it takes several to cast full doubt on this one.
     consistency: 1 - ((1 - LEAST_PART) * open) / Math.max(cycleErrors.length, 3),
   };

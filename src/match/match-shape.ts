@@ -16,7 +16,7 @@ export const MOST_FUNCTIONS = 96;
 /** How many of them have their gradients kept. */
 export const GRADIENT_FUNCTIONS = 16;
 /** Eigenvalues at unit area, the same for all shapes, that span about the first hundred. */
-export const SIGNATURE_ENERGIES = Array.from({ length: 12 }, (_, i) => 10 * 1.5 ** i);
+const SIGNATURE_ENERGIES = Array.from({ length: 12 }, (_, i) => 10 * 1.5 ** i);
 
 /** All that matching needs of one shape, as a plain record of about 4 MB. Lengths are at unit area. */
 export interface MatchShape extends Sampling, FramedPoints {

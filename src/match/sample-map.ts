@@ -31,14 +31,6 @@ export function composeMaps(first: SampleMap, second: SampleMap): SampleMap {
   };
 }
 
-/** The map on a level with fewer samples. */
-export function coarsenMap({ from, to }: ShapePair, { forward, backward }: SampleMap, count: number): SampleMap {
-  return {
-    forward: forward.slice(0, count).map((sample) => to.levels[count].cells[sample]),
-    backward: backward.slice(0, count).map((sample) => from.levels[count].cells[sample]),
-  };
-}
-
 /** The mean distance along the target between the images of two maps, of any levels. */
 export function mapDistance({ from, to }: ShapePair, first: SampleMap, second: SampleMap): number {
   const { weights } = from.levels[COARSE];

@@ -24,15 +24,19 @@ const SAME_MAP = 0.03;
 const TIP_STARTS = 32;
 const EIGENFUNCTION_STARTS = 16;
 const PROMISING = 10;
+const SHORTCUTS = 4;
 const PROMISING_FLIPS = 5;
 const FINALISTS = 6;
 /** A map that costs so many times more than the best does not catch up. */
 const HOPELESS = 1.6;
+/** What sampling alone costs a perfect map. Only an exact copy does better, and its symmetries must still be met. */
+const SAMPLING_COST = 0.4;
 
 /** The numbers of eigenfunctions that each stage steps through. */
 const FIRST_SIZES = [7, 9, 12];
 const FLIP_SIZES = [14];
 const SECOND_SIZES = [14, 16, 20, 24, 28];
+const SHORTCUT_SIZES = [20, 28];
 const POLISH_SIZES = [28];
 const ALIGN_SIZES = [32, 36, 40, 48];
 const POLISH_SLIDES = 12;
@@ -53,10 +57,12 @@ export function searchMaps(zoomOut: ZoomOut): Candidate[] {
   ];
   const rough = refined(starts, FIRST_SIZES);
   const better = refined(distinctBest(zoomOut, rough, PROMISING), SECOND_SIZES);
+  // Where proportions differ, the lowest eigenfunctions differ most, and lead a good start astray.
+  better.push(...refined(distinctBest(zoomOut, refined(starts, []), SHORTCUTS), SHORTCUT_SIZES));
   const flipped = refined(flippedStarts(zoomOut, distinctBest(zoomOut, better, 1)[0]), FLIP_SIZES);
   better.push(...refined(distinctBest(zoomOut, flipped, PROMISING_FLIPS), SECOND_SIZES));
   const least = Math.min(...better.map(({ cost }) => cost));
-  const hopeful = better.filter(({ cost }) => cost <= HOPELESS * least);
+  const hopeful = better.filter(({ cost }) => cost <= HOPELESS * Math.max(least, SAMPLING_COST));
   return distinctBest(zoomOut, hopeful, FINALISTS).map((map) => polish(zoomOut, map));
 }
 

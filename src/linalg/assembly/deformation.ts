@@ -3,8 +3,8 @@
 // Springs (three columns), loads and the solver's own vectors are padded to fours.
 import { integer } from "./shared/f64";
 
-/** Each doubles the power, so the leading eigenvector wins even when it leads by a few percent. */
-const SQUARINGS = 7;
+/** Each doubles the power, so the leading eigenvector wins even when it leads by under a percent. */
+const SQUARINGS = 10;
 
 function packed(array: usize, index: i32): v128 {
   return v128.and(v128.load(array + <usize>index * 12), i32x4(-1, -1, -1, 0));
