@@ -18,6 +18,8 @@ export class Arena {
   readonly kernels: Kernels;
   private readonly buffer: ArrayBuffer;
   private top: number;
+  /** Memory beyond this has never been handed out, so it is zero still, and not yet resident. */
+  private reached = 0;
 
   constructor(bytes: number) {
     const pages = Math.ceil(bytes / PAGE) + RESERVED_PAGES;
@@ -60,8 +62,9 @@ export class Arena {
     if (end > this.buffer.byteLength) throw new RangeError(`an arena of ${this.buffer.byteLength} bytes needs ${end}`);
     this.top = end;
     const view = new type(this.buffer, offset, length);
-    if (typeof source === "number") view.fill(0);
-    else view.set(source);
+    if (typeof source !== "number") view.set(source);
+    else if (offset < this.reached) view.fill(0);
+    this.reached = Math.max(this.reached, end);
     return view;
   }
 }
