@@ -6,8 +6,10 @@ import { Command, Option } from "commander";
 import { exitCodeOf, messageOf, UsageError } from "../src/cli/failure.ts";
 import { gatherInputs } from "../src/cli/run/inputs.ts";
 import { formatDuration } from "../src/cli/text.ts";
+import { requireFile } from "../src/cli/user-files.ts";
 import { fileRole, fileStem } from "../src/formats/file-names.ts";
-import { asNote, type Bench, type BenchShape, type Section } from "./section.ts";
+import { updatePage } from "./page.ts";
+import { asNote, type Bench, type BenchShape, type Section, Unavailable } from "./section.ts";
 import { chunks } from "./sections/chunks.ts";
 import { cost } from "./sections/cost.ts";
 import { ablations, fit } from "./sections/fit.ts";
@@ -43,6 +45,7 @@ interface Flags {
   every: string;
   exactGeodesics?: string;
   keep?: string;
+  into?: string;
 }
 
 /** npm runs scripts in the package's folder, and paths mean what they did where it was called. */
@@ -63,20 +66,22 @@ function chooseShapes(dataFolder: string, { shapes: names, every }: Flags): Benc
   return chosen.map(([name, path]) => ({ name, path }));
 }
 
-async function printSections(bench: Bench, sections: Section[]): Promise<void> {
+async function printSections(bench: Bench, sections: Section[], page?: string): Promise<void> {
   const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
   console.log(`${bench.shapes.length} shapes; ${machine}.`);
   for (const { name, title, run } of sections) {
     console.error(`== ${name}`);
     const start = performance.now();
-    // A section that breaks must not cost the figures of those after it.
-    const text = await run(bench)
-      .catch(asNote)
-      .catch((error) => {
-        process.exitCode = 1;
-        return `Failed: ${messageOf(error)}`;
-      });
-    console.log(`\n## ${title}\n\n${text}`);
+    console.log(`\n## ${title}\n`);
+    try {
+      const markdown = await run(bench);
+      console.log(markdown);
+      if (page !== undefined) updatePage(page, name, markdown);
+    } catch (error) {
+      // A section that breaks must not cost the figures of those after it.
+      if (!(error instanceof Unavailable)) process.exitCode = 1;
+      console.log(error instanceof Unavailable ? asNote(error) : `Failed: ${messageOf(error)}`);
+    }
     console.error(`== ${name} took ${formatDuration((performance.now() - start) / 1000)}`);
   }
 }
@@ -89,8 +94,10 @@ async function benchmark(folder: string, flags: Flags): Promise<void> {
   mkdirSync(scratch, { recursive: true });
   if (!flags.keep) process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
   const exactGeodesics = flags.exactGeodesics && userPath(flags.exactGeodesics);
+  const page = flags.into && userPath(flags.into);
+  if (page !== undefined) requireFile(page);
   const sections = SECTIONS.filter(({ name }) => flags.sections?.includes(name) ?? true);
-  await printSections({ dataFolder, shapes, scratch, exactGeodesics }, sections);
+  await printSections({ dataFolder, shapes, scratch, exactGeodesics }, sections, page);
 }
 
 try {
@@ -101,6 +108,7 @@ try {
     .option("--every <n>", "only one shape in this many", "1")
     .option("--exact-geodesics <dir>", "holds geodesic-NAME-from-VERTEX.txt, with one exact distance for each vertex")
     .option("--keep <dir>", "leave the results of the runs in this folder")
+    .option("--into <file>", "also put each section between its marks in this Markdown page")
     .action(benchmark)
     .parseAsync();
 } catch (error) {

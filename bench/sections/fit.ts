@@ -58,7 +58,7 @@ function summaryTable(variants: Variant[]): string {
     ];
   });
   const head = ["Fit", "Mean, ‰", "RMS, ‰", "Maximum, ‰", "Paper, ‰", "Mean / paper", "Worst", "RMS / paper", "Fit, s"];
-  return markdownTable(head, rows);
+  return paragraphs(`${variants[0].scores.length} shapes.`, markdownTable(head, rows));
 }
 
 function shapeTable(large: Score[], small: Score[]): string {

@@ -63,7 +63,12 @@ export const spectrum: Section = {
       row("Subdivision surface", distances, coarse, references),
       row("The same with `--basis-level 1`", distances, refined, references),
     ];
-    const head = ["1700 vertices", "Mean distance, ‰", "Eigenvalue error, %", "Worst shape, %"];
+    const head = [
+      `${names.length} shapes at 1700 vertices`,
+      "Mean distance, ‰",
+      "Eigenvalue error, %",
+      "Worst shape, %",
+    ];
     const collapsed = await collapsedRow(bench, references).catch(asNote);
     if (typeof collapsed === "string") return paragraphs(markdownTable(head, rows), collapsed);
     return markdownTable(head, [...rows, collapsed]);

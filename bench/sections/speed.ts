@@ -12,7 +12,7 @@ async function compare(bench: Bench, label: string, seconds: number): Promise<st
     [label, seconds, seconds / count, 1],
     ["`run --match none --jobs 1`, start to exit", run.seconds, run.seconds / count, run.seconds / seconds],
   ];
-  return markdownTable(["On one core", "Total, s", "For each shape, s", "Ratio"], rows);
+  return markdownTable([`${count} shapes on one core`, "Total, s", "For each shape, s", "Ratio"], rows);
 }
 
 export const overhead: Section = {

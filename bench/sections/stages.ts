@@ -69,7 +69,7 @@ export const stages: Section = {
       return [label, mean(times), Math.max(...times), megabytes(Math.max(...some.map((stage) => peaks[stage])))];
     };
     return paragraphs(
-      `CPU time on one core, and the peak memory of the largest input, ${largestFirst(bench.shapes)[0].name}.`,
+      `CPU time for ${seconds.length} shapes on one core, and the peak memory of the largest input, ${largestFirst(bench.shapes)[0].name}.`,
       markdownTable(
         ["Stage", "Mean, s", "Slowest, s", "Peak, MB"],
         [
