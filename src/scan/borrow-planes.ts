@@ -10,6 +10,18 @@ const WEAR = 1.5;
 /** A point lies in a plane to within so many deviations of the noise, plus this slope for the surface's curvature. */
 const DEVIATIONS = 2.5;
 const SLOPE = 0.1;
+/** Of a neighbourhood's radius. A point farther from its middle may be on a ring round a limb, whose plane cuts across. */
+const OFF_CENTRE = 0.3;
+
+function isCentral(positions: Float32Array, { size, neighbours, radii }: Neighbourhoods, point: number): boolean {
+  let squared = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    let middle = 0;
+    for (let k = 0; k < size; k++) middle += positions[3 * neighbours[point * size + k] + axis] / size;
+    squared += (middle - positions[3 * point + axis]) ** 2;
+  }
+  return squared < (OFF_CENTRE * radii[point]) ** 2;
+}
 
 /**
  * A neighbourhood that straddles a crease, or both sides of a thin part, has no useful plane. In place, its point takes
@@ -19,6 +31,7 @@ export function borrowPlanes(positions: Float32Array, around: Neighbourhoods, no
   const { size, neighbours, normals, offsets, thicknesses } = around;
   const heightAbove = (other: number, point: number): number =>
     dotBetween(normals, other, positions, point) - dotBetween(normals, other, positions, other) + offsets[other];
+  const canLend = new Uint8Array(offsets.length).map((_, point) => Number(isCentral(positions, around, point)));
   const lenders = new Int32Array(offsets.length);
   for (let round = 0; round < ROUNDS; round++) {
     const borrowers = indicesWhere(offsets.length, (point) => {
@@ -28,7 +41,7 @@ export function borrowPlanes(positions: Float32Array, around: Neighbourhoods, no
         const other = neighbours[point * size + k];
         if (thicknesses[other] >= thinnest) continue;
         const tolerance = DEVIATIONS * noise + SLOPE * distanceBetween(positions, point, positions, other);
-        if (Math.abs(heightAbove(other, point)) > tolerance) continue;
+        if (Math.abs(heightAbove(other, point)) > tolerance || !canLend[other]) continue;
         thinnest = thicknesses[other];
         lenders[point] = other;
       }
@@ -36,6 +49,7 @@ export function borrowPlanes(positions: Float32Array, around: Neighbourhoods, no
     });
     for (const point of borrowers) {
       const lender = lenders[point];
+      canLend[point] = 1;
       offsets[point] = heightAbove(lender, point);
       thicknesses[point] = WEAR * thicknesses[lender];
       normals.copyWithin(3 * point, 3 * lender, 3 * lender + 3);

@@ -7,11 +7,11 @@ import { dotBetween, indicesWhere, pickRows } from "./arrays.ts";
 import { findPieces, type Piece } from "./pieces.ts";
 import type { Surfels } from "./types.ts";
 
-const NEIGHBOURS = 12;
+const NEIGHBOURS = 48;
 /** Points run on from one piece to the next if no step between them is longer than this many spacings. */
-const LONGEST_STEP = 2.5;
-/** The mean cosine between a link and the normals round it is 1 between two facing walls, and small along a neck. */
-const FACING = 0.7;
+const LONGEST_STEP = 4;
+/** The points round a link stretch along it by more than this at a neck, and by less on a wall that faces another. */
+const LENGTHWISE = 0.35;
 
 /** A pair of vertices on different pieces, and a point between them. */
 interface Link {
@@ -56,19 +56,25 @@ function findLinks(mesh: TriangleMesh, surfels: Surfels): Link[] {
     .sort((a, b) => a.length - b.length)
     .filter((link) => {
       const [a, b] = [joined.find(pieceOf[link.from]), joined.find(pieceOf[link.to])];
-      if (a === b || !isNeck(mesh, surfels, tree, link)) return false;
+      const at = 3 * link.point;
+      const found = tree.nearestK(positions[at], positions[at + 1], positions[at + 2], NEIGHBOURS);
+      const own = [...tree.found.subarray(0, found)].filter((other) => pieceOf[vertexOf[other]] === pieceOf[link.from]);
+      if (a === b || !isNeck(mesh, positions, link, own)) return false;
       joined.unite(a, b);
       return true;
     });
 }
 
-function isNeck(mesh: TriangleMesh, { positions, normals }: Surfels, tree: KdTree, { from, to, point }: Link): boolean {
+/** Judged by the points of the bead alone. Their normals are no help, since they are what failed. */
+function isNeck(mesh: TriangleMesh, positions: Float32Array, { from, to, point }: Link, own: number[]): boolean {
   const along = new Float64Array(3).map((_, axis) => mesh.positions[3 * to + axis] - mesh.positions[3 * from + axis]);
   normalise(along, 0);
-  const found = tree.nearestK(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2], NEIGHBOURS);
-  let cosines = 0;
-  for (let k = 0; k < found; k++) cosines += Math.abs(dotBetween(normals, tree.found[k], along, 0));
-  return cosines < FACING * found;
+  let [lengthwise, total] = [0, 0];
+  for (const other of own) {
+    lengthwise += Math.abs(dotBetween(positions, other, along, 0) - dotBetween(positions, point, along, 0));
+    total += distanceBetween(positions, other, positions, point);
+  }
+  return lengthwise >= LENGTHWISE * total;
 }
 
 /** The six triangles of the least twisted tube that takes the place of two facing triangles. */

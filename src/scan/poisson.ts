@@ -4,6 +4,7 @@
  * takes the values at the band's rim from the one before. The function is about -1/2 inside and 1/2 outside.
  */
 
+import { SolverError } from "../errors.ts";
 import { CellTable } from "../mesh/cell-table.ts";
 import { type Box, boundingBox } from "../mesh/measure.ts";
 import { quantile, sum } from "./arrays.ts";
@@ -103,6 +104,7 @@ function relax(grid: BrickGrid, surfels: Surfels, isBand: boolean): void {
     momentum = next / energy;
     energy = next;
   }
+  if (Number.isNaN(energy)) throw new SolverError("the Poisson system is not finite");
 }
 
 /** Takes `step` times the product from the residual, and returns the residual's preconditioned square. */

@@ -78,9 +78,9 @@ export function mendThinParts(surfels: Surfels, around: Neighbourhoods): void {
     around.thicknesses[point] < singleSheet
       ? 0
       : Math.max(0, Math.min(1, 1 - localMean(values, around, point) / SUSPECT));
+  for (const point of suspects) values[point] = winding.at(point);
   for (let round = 0; round < ROUNDS && suspects.length > 0; round++) {
     let flips = 0;
-    for (const point of suspects) values[point] = winding.at(point);
     for (const point of suspects) {
       if (localMean(values, around, point) < INSIDE_OUT) {
         for (let axis = 0; axis < 3; axis++) normals[3 * point + axis] *= -1;
@@ -91,6 +91,7 @@ export function mendThinParts(surfels: Surfels, around: Neighbourhoods): void {
     winding.update();
     // Of two sheets that face the same way, the front one is turned first. Both are then inside out, and turn again.
     if (flips > 0) suspects = findSuspects(winding, around, 0);
+    for (const point of suspects) values[point] = winding.at(point);
   }
   for (const point of suspects) {
     const shift = THICKENING * Math.min(1, 4 * shortfall(point)) * Math.sqrt(areas[point]);

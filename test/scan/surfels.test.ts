@@ -93,3 +93,16 @@ test("a limb that is inside out is turned", () => {
   mendThinParts(surfels, findNeighbourhoods(surfels.positions, 12));
   expect(shareFacing(surfels, ([x, y, z]) => [x > 1.05 ? 0 : x, y, z])).toBeGreaterThan(0.97);
 });
+
+test("mending that never settles still leaves every surfel finite", () => {
+  for (let seed = 1; seed <= 5; seed++) {
+    const fuzz = scatter(300, (u, v, w) => [1 + 0.5 * u, 0.5 * v, 0.5 * w], seed);
+    const surfels = exactSurfels(
+      [...SPHERE, ...fuzz],
+      [...SPHERE, ...scatter(300, onSphere, seed + 9)],
+      (4 * Math.PI) / 1500,
+    );
+    mendThinParts(surfels, findNeighbourhoods(surfels.positions, 12));
+    expect([...surfels.positions, ...surfels.normals].every(Number.isFinite)).toBe(true);
+  }
+});
