@@ -13,7 +13,7 @@ import { splitLongEdges } from "./split-edges.ts";
 import type { QuadMesh, TriangleMesh } from "./types.ts";
 
 /** Larger meshes are thinned before they get quadrics, which take 80 bytes a vertex. */
-const QUADRIC_LIMIT = 160_000;
+const QUADRIC_LIMIT = 80_000;
 /** The most vertices that one round of splitting adds, for each control vertex. */
 const SPLITS_PER_VERTEX = 6;
 const SPLIT_ROUNDS = 4;
