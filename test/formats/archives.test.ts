@@ -74,6 +74,11 @@ describe("zip", () => {
     expect(await pathsIn(zip)).toEqual(["a.off", "root/b.off", "x/c.off", "x/d.off", "e_.off"]);
   });
 
+  test("entries of one path get one each", async () => {
+    const zip = zipSync({ "a.b.off.gz": plain, "../a.b.off.gz": plain, "/a.b.off.gz": plain });
+    expect(await pathsIn(zip)).toEqual(["a.b.off.gz", "a.b~2.off.gz", "a.b~3.off.gz"]);
+  });
+
   test("a name that is not UTF-8 is in code page 437", async () => {
     const zip = zipSync({ "cafe.off": plain });
     expect(await pathsIn(patched(zip, directoryOf(zip) + 49, [0x82]))).toEqual(["café.off"]);

@@ -18,7 +18,7 @@ import { damagedError, inflateBlocks } from "./inflate.ts";
 
 /** A file in a zip archive. A plain record, so one invocation can list and another read. */
 export interface ZipEntry {
-  /** Relative, with forward slashes, and with no "..", drive or control character. Two entries may share one. */
+  /** Relative, with forward slashes, and with no "..", drive or control character. No two are equal. */
   path: string;
   size: number;
   compressedSize: number;
@@ -51,9 +51,10 @@ export async function listZip({ name, source }: NamedSource): Promise<ZipEntry[]
   }
   const cursor = new Cursor(sliceSource(source, start, MOST_DIRECTORY_BYTES));
   const entries: ZipEntry[] = [];
+  const uses = new Map<string, number>();
   for (let i = 0; i < count; i++) {
     const entry = parseEntry(await nextRecord(name, cursor));
-    if (entry) entries.push({ ...entry, offset: entry.offset + shift });
+    if (entry) entries.push({ ...entry, path: claimPath(entry.path, uses), offset: entry.offset + shift });
   }
   // Entries that share their data are how a small archive claims terabytes (Fifield, 2019).
   const sorted = entries.toSorted((a, b) => a.offset - b.offset);
@@ -174,6 +175,13 @@ function decodeName(bytes: Uint8Array): string {
   const text = new TextDecoder().decode(bytes);
   if (!text.includes("\ufffd")) return text;
   return Array.from(bytes, (byte) => (byte < 128 ? String.fromCharCode(byte) : CODE_PAGE_437[byte - 128])).join("");
+}
+
+/** Appending to an archive can repeat a path, and so can making paths safe. The second is then "cat~2.off". */
+function claimPath(path: string, uses: Map<string, number>): string {
+  const use = (uses.get(path) ?? 0) + 1;
+  uses.set(path, use);
+  return use === 1 ? path : claimPath(path.replace(/(\.[^./]*)?(\.gz)?$/i, `~${use}$&`), uses);
 }
 
 function safePath(written: string): string {
