@@ -32,9 +32,16 @@ const SLIDE_STEPS = 2;
 const TANGENT_STRIDE = 4;
 /** Of all samples together, beside all target points together. */
 const TETHER_WEIGHT = 0.2;
-const FOLD_WEIGHT = 2.2;
+const FOLD_WEIGHT = 16;
 /** How much β grows where the noise of one point for each control vertex makes one unit of energy. */
 const NOISE_TENSION = 40;
+/**
+ * The fourth power's share of the regulariser at an edge of the mean length. The spectrum's error comes from large,
+ * unevenly parametrised quads. This evens those out, and leaves the small ones free to follow detail.
+ */
+const HARDENING = 0.3;
+/** A fourth power is three times as stiff along an edge as across it, and one spring stands for both. */
+const HARDENED_STIFFNESS = 2.5;
 /** The stiffness of edges within one step, for each unit of damping. */
 const EDGE_DAMPING = 100;
 
@@ -51,7 +58,9 @@ export class FitProblem {
   /** The target's points, then the surface's samples. */
   private readonly points: Footpoints;
   private readonly count: number;
-  private readonly beta: number;
+  /** The weights of the square and of the fourth power of each edge's length. */
+  private readonly tension: number;
+  private readonly hardening: number;
   /** The weight at which edges of the mean length make one unit of energy together. */
   private readonly edgeUnit: number;
   private readonly energyUnit: number;
@@ -74,9 +83,11 @@ export class FitProblem {
     this.count = count;
     this.q = options.q;
     this.energyUnit = totalWeight * (TYPICAL_ERROR * spacing) ** options.q;
-    // Each control vertex can absorb the noise of about one point, by crumpling the surface unless the edges resist.
-    this.beta = options.beta * (1 + (NOISE_TENSION * vertexCount * target.noise ** options.q) / this.energyUnit);
     this.edgeUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
+    // Each control vertex can absorb the noise of about one point, by crumpling the surface unless the edges resist.
+    const againstNoise = 1 + (NOISE_TENSION * vertexCount * target.noise ** options.q) / this.energyUnit;
+    this.tension = options.beta * this.edgeUnit * againstNoise;
+    this.hardening = (HARDENING * options.beta * this.edgeUnit) / spacing ** 2;
     this.surface = new SurfaceKernel(basis, quads, bytes);
     this.samples = new SurfaceSamples(this.surface, GRID);
     this.equations = new NormalEquations(this.surface, pattern);
@@ -148,17 +159,21 @@ export class FitProblem {
       return arena.kernels.fitEnergy(list.byteOffset, list.length, this.points.contacts.byteOffset);
     });
     this.forEachEdge((a, b) => {
-      energy += this.beta * this.edgeUnit * distanceBetween(positions, a, positions, b) ** 2;
+      const squared = distanceBetween(positions, a, positions, b) ** 2;
+      energy += squared * (this.tension + this.hardening * squared);
     });
     return energy / this.energyUnit;
   }
 
   /** The step of the control points that minimises the quadratic model at the configuration last taken up. */
   step(damping: number): Float32Array {
-    const tension = this.beta * this.edgeUnit;
-    const stiffness = tension + damping * EDGE_DAMPING * this.edgeUnit;
+    const { positions } = this;
     this.equations.assemble(this.points.faces, damping);
-    this.forEachEdge((a, b) => this.equations.addSpring(a, b, stiffness, tension, this.positions));
+    this.forEachEdge((a, b) => {
+      const hardened = 2 * this.hardening * distanceBetween(positions, a, positions, b) ** 2;
+      const stiffness = this.tension + HARDENED_STIFFNESS * hardened + damping * EDGE_DAMPING * this.edgeUnit;
+      this.equations.addSpring(a, b, stiffness, this.tension + hardened, positions);
+    });
     return this.equations.solve();
   }
 

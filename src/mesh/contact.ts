@@ -7,7 +7,7 @@ import { scatterPoints } from "./scatter-points.ts";
 const CELLS = 40_000;
 const POINTS_PER_CELL = 1.5;
 /** Curvature alone cancels about this share of the normals. */
-const CURVED = 0.1;
+const CURVED = 0.05;
 
 /**
  * For each vertex, how nearly another sheet that faces the other way touches it: from 0 in the open to 1 where lips,

@@ -5,8 +5,8 @@ import { cosineBetween, triangleShape } from "../geometry.ts";
 
 /** No piece is reduced below a cube's vertices, the fewest that a closed quad mesh can have. */
 const SMALLEST_PIECE = 8;
-/** Triangles less round than this are slivers. */
-const ROUND_ENOUGH = 0.35;
+/** A collapse that leaves a triangle less round than this is put off. */
+const ROUND_ENOUGH = 0.6;
 const SLIVER_PENALTY = 4;
 /** A triangle whose normal turns further than this cosine counts as folded. */
 const LEAST_COSINE = 0.3;
