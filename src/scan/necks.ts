@@ -13,11 +13,10 @@ const LONGEST_STEP = 4;
 /** The points round a link stretch along it by more than this at a neck, and by less on a wall that faces another. */
 const LENGTHWISE = 0.35;
 
-/** A pair of vertices on different pieces, and a point between them. */
+/** A pair of vertices on different pieces. */
 interface Link {
   from: number;
   to: number;
-  point: number;
   length: number;
 }
 
@@ -48,7 +47,7 @@ function findLinks(mesh: TriangleMesh, surfels: Surfels): Link[] {
       if (pieceOf[to] >= pieceOf[from]) continue;
       const pair = pieceOf[from] * pieces.length + pieceOf[to];
       const length = distanceBetween(mesh.positions, from, mesh.positions, to);
-      if (length < (links.get(pair)?.length ?? Infinity)) links.set(pair, { from, to, point, length });
+      if (length < (links.get(pair)?.length ?? Infinity)) links.set(pair, { from, to, length });
     }
   }
   const joined = new DisjointSets(pieces.length);
@@ -56,8 +55,8 @@ function findLinks(mesh: TriangleMesh, surfels: Surfels): Link[] {
     .sort((a, b) => a.length - b.length)
     .filter((link) => {
       const [a, b] = [joined.find(pieceOf[link.from]), joined.find(pieceOf[link.to])];
-      const at = 3 * link.point;
-      const found = tree.nearestK(positions[at], positions[at + 1], positions[at + 2], NEIGHBOURS);
+      const [x, y, z] = [0, 1, 2].map((k) => (mesh.positions[3 * link.from + k] + mesh.positions[3 * link.to + k]) / 2);
+      const found = tree.nearestK(x, y, z, NEIGHBOURS);
       const own = [...tree.found.subarray(0, found)].filter((other) => pieceOf[vertexOf[other]] === pieceOf[link.from]);
       if (a === b || !isNeck(mesh, positions, link, own)) return false;
       joined.unite(a, b);
@@ -65,10 +64,11 @@ function findLinks(mesh: TriangleMesh, surfels: Surfels): Link[] {
     });
 }
 
-/** Judged by the points of the bead alone. Their normals are no help, since they are what failed. */
-function isNeck(mesh: TriangleMesh, positions: Float32Array, { from, to, point }: Link, own: number[]): boolean {
+/** Judged by the bead's `own` points, from the nearest to the link on. Their normals are what failed. */
+function isNeck(mesh: TriangleMesh, positions: Float32Array, { from, to }: Link, own: number[]): boolean {
   const along = new Float64Array(3).map((_, axis) => mesh.positions[3 * to + axis] - mesh.positions[3 * from + axis]);
   normalise(along, 0);
+  const [point] = own;
   let [lengthwise, total] = [0, 0];
   for (const other of own) {
     lengthwise += Math.abs(dotBetween(positions, other, along, 0) - dotBetween(positions, point, along, 0));
