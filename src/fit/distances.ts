@@ -27,10 +27,13 @@ export function summariseDistances(distances: ArrayLike<number>, weights?: Array
   return { mean: sum / total, rms: Math.sqrt(squares / total), max };
 }
 
-/** From the target's full-weight points, which are the input's own, to the surface. */
+/** From the target's points of weight 1, which are the input's own, to the surface. */
 export function distanceFromTarget(surface: QuadMesh, target: FitTarget): DistanceSummary {
   const { distances } = new SurfaceProjector(surface).project(outOfFrame(target.positions, target.frame));
-  return summariseDistances(distances, target.weights.map(Math.floor));
+  return summariseDistances(
+    distances,
+    target.weights.map((weight) => Number(weight === 1)),
+  );
 }
 
 /** From the surface, sampled by area, to the input's nearest triangle or, if it has none, its nearest point. */

@@ -26,6 +26,8 @@ const MOST_BOUNDARY_POINTS = 8000;
 /** Beside 1 for a vertex of the input. */
 const INNER_WEIGHT = 0.15;
 const CAP_WEIGHT = 0.05;
+/** The densest points count this many times more again, so that neither sheet is drawn through the other. */
+const CONTACT_WEIGHT = 16;
 
 /**
  * A mesh's vertices, with lighter points inside its large triangles and along its long boundary edges.
@@ -50,12 +52,14 @@ function addInnerPoints(builder: TargetBuilder, mesh: TriangleMesh, firstCap: nu
   const extra = Math.min(CONTACT_DENSITY, (MOST_CONTACT_POINTS * spacing ** 2) / contactArea);
   const density = (t: number): number =>
     1 + (extra * (contact[triangles[3 * t]] + contact[triangles[3 * t + 1]] + contact[triangles[3 * t + 2]])) / 3;
+  const weight = (t: number): number =>
+    t < firstCap ? INNER_WEIGHT * (1 + (CONTACT_WEIGHT * (density(t) - 1)) / CONTACT_DENSITY) : CAP_WEIGHT;
   scatterPoints(
     mesh,
     // A triangle's own vertices already count for half a point.
     (t: number, area: number): number => (density(t) * area) / spacing ** 2 - 0.5,
     (point: Float64Array, normal: Float64Array, t: number): void =>
-      builder.add(point, normal, t < firstCap ? INNER_WEIGHT : CAP_WEIGHT, spacing / Math.sqrt(density(t))),
+      builder.add(point, normal, weight(t), spacing / Math.sqrt(density(t))),
   );
 }
 
