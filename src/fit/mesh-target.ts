@@ -27,7 +27,7 @@ const MOST_BOUNDARY_POINTS = 8000;
 const INNER_WEIGHT = 0.15;
 const CAP_WEIGHT = 0.05;
 /** The densest points count this many times more again, so that neither sheet is drawn through the other. */
-const CONTACT_WEIGHT = 16;
+const CONTACT_WEIGHT = 12;
 
 /**
  * A mesh's vertices, with lighter points inside its large triangles and along its long boundary edges.

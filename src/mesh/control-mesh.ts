@@ -21,7 +21,7 @@ const SPLIT_ROUNDS = 4;
 const RESERVE = 0.003;
 const LEAST_USED = 0.95;
 /** How many times its share of the error counts for an area in full contact. */
-const CONTACT_WEIGHT = 80;
+const CONTACT_WEIGHT = 55;
 
 /** Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows. */
 export function collapseMesh(mesh: TriangleMesh, vertexCount: number): TriangleMesh {
