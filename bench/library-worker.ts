@@ -4,6 +4,7 @@ import { bundle } from "../scripts/build/tools.ts";
 import { loadBuiltWorker } from "../src/local/built-worker.ts";
 import { meterProcess, type ProcessUsage } from "../src/local/process-meter.ts";
 import { Runtime } from "../src/local/runtime.ts";
+import { setV8Flags, WITHOUT_SPARE_CORE } from "../src/local/v8-flags.ts";
 import { pinToOneCore } from "./one-core.ts";
 import { type Bench, type BenchShape, shared } from "./section.ts";
 import type { StageName } from "./workers/stages.ts";
@@ -34,10 +35,10 @@ export async function withLibraryWorker<Result>(
     "kernels.wasm": { type: "wasm", contents: readFileSync(KERNELS) },
   } as const;
   const config = { name: "stages", compatibilityDate, manifest: { mainModule: "stages.js", modules } };
-  process.env.MINIFLARE_WORKERD_V8_FLAGS = "--expose-gc";
+  setV8Flags([...WITHOUT_SPARE_CORE, "--expose-gc"]);
   const runtime = new Runtime({ workers: [{ config }] }, console.error);
   try {
-    const url = await runtime.miniflare.ready.finally(() => delete process.env.MINIFLARE_WORKERD_V8_FLAGS);
+    const url = await runtime.miniflare.ready;
     pinToOneCore(runtime.pid);
     return await use(async (stage, { name, path }) => {
       const body = stage === "read" ? readFileSync(path) : undefined;

@@ -16,6 +16,8 @@ const BLOCK = 65_536;
 /** Points further from their places than this many mean control edges try other starts, this many times. */
 const DOUBT = 0.01;
 const TRIES = 2;
+/** Noise explains a distance up to this share of that of an outlier, so it is no cause for doubt. */
+const NOISE_SHARE = 0.25;
 
 /** Closest points on a limit surface, to about 1e-7 of its size. */
 export class SurfaceProjector {
@@ -44,7 +46,7 @@ export class SurfaceProjector {
   /**
    * @param positions 3n; one that is not finite gets no place and a distance of NaN
    * @param normals 3n outward normals, which keep each point on its own side where the surface is thin or touches itself
-   * @param within a position much further from the surface than this gets no place either
+   * @param within the distance of a scan's outliers; a position much further from the surface gets no place either
    */
   project(
     positions: Float64Array | Float32Array,
@@ -55,11 +57,12 @@ export class SurfaceProjector {
     const points = { faces: new Int32Array(total), uv: new Float32Array(2 * total) };
     const distances = new Float64Array(total);
     const { footpoints, frame } = this;
+    const doubt = Math.max(DOUBT * this.spacing, within < Infinity ? (NOISE_SHARE * within) / frame.size : 0);
     for (let first = 0; first < total; first += BLOCK) {
       const count = Math.min(BLOCK, total - first);
       setVectors(footpoints.targets, intoFrame(positions.subarray(3 * first, 3 * (first + count)), frame));
       this.search.start(footpoints, count, within / frame.size + 2 * this.spacing);
-      this.search.improve(footpoints, count, DOUBT * this.spacing, TRIES, normals?.subarray(3 * first));
+      this.search.improve(footpoints, count, doubt, TRIES, normals?.subarray(3 * first));
       points.faces.set(footpoints.faces.subarray(0, count), first);
       points.uv.set(footpoints.uv.subarray(0, 2 * count), 2 * first);
       for (let i = 0; i < count; i++) {

@@ -44,8 +44,7 @@ export class ComputePool {
 
   startAhead(count: number): void {
     // A failure shows when a chunk needs the process.
-    for (let slot = 0; slot < Math.min(count, this.options.size); slot++)
-      this.runtimeOf(slot).miniflare.ready.catch(() => {});
+    for (let slot = 0; slot < count; slot++) this.runtimeOf(slot).miniflare.ready.catch(() => {});
   }
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -12,6 +12,7 @@ import { type Credentials, loadCredentials, randomSecret } from "./credentials.t
 import { lockFolder } from "./folder-lock.ts";
 import { MIGRATE_PATH, type Migration, SECRET_HEADER } from "./private-protocol.ts";
 import { LOOPBACK, Runtime } from "./runtime.ts";
+import { setV8Flags, WITHOUT_SPARE_CORE } from "./v8-flags.ts";
 import { appWorker, bindingsOf, computeWorker, frontWorker } from "./worker-options.ts";
 
 export interface HostOptions {
@@ -19,7 +20,7 @@ export interface HostOptions {
   dataDirectory: string;
   /** The most chunks to run at once, each in a process of its own. By default, the number of cores. */
   jobs?: number;
-  /** How many of those processes to start along with the host. The others start when they are needed. */
+  /** How many of those processes will be busy. They start along with the host, and the others when they are needed. */
   expectedJobs?: number;
   /** By default, any free one. */
   port?: number;
@@ -88,6 +89,8 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   const secret = randomSecret();
   const restartJobs = (): Promise<void> => sweep(url, vars.ADMIN_KEY);
 
+  const expectedJobs = Math.min(jobs, options.expectedJobs ?? 0);
+  setV8Flags(expectedJobs >= availableParallelism() ? WITHOUT_SPARE_CORE : []);
   // An instance of an earlier process would report "running" for ever. Its finished chunks are in the bucket.
   rmSync(join(folder, "workflows"), { recursive: true, force: true });
   const app = appWorker(config, { vars, s3: s3.credentials, compute: (...call) => pool.handle(...call) });
@@ -103,7 +106,7 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   const entrypoint = bindingsOf(config).COMPUTE.exportName;
   const pool = new ComputePool({ size: jobs, worker, entrypoint, onLog, onChunk, onIdle, freshProcesses });
   cleanUps.push(() => pool.stop());
-  pool.startAhead(options.expectedJobs ?? 0);
+  pool.startAhead(expectedJobs);
 
   await miniflare.ready;
   await migrate(privateUrl, secret, migrations);

@@ -1,3 +1,4 @@
+import { fileRole } from "../../formats/file-names.ts";
 import { counted } from "../../formats/limits.ts";
 import { type LocalOptions, startSession } from "../session.ts";
 import type { RunContext } from "./context.ts";
@@ -23,7 +24,13 @@ export async function runDataset(
 ): Promise<Summary> {
   const { out, url, jobs } = request;
   const poller = new Poller(LONGEST_POLL_MILLISECONDS);
-  const local = { jobs, expectedJobs: request.files.length, onIdle: () => poller.hurry(), ...hostOptions };
+  const isBulk = request.imports.length > 0 || request.files.some(({ name }) => fileRole(name) === "archive");
+  const local = {
+    jobs,
+    expectedJobs: isBulk ? Infinity : request.files.length,
+    onIdle: () => poller.hurry(),
+    ...hostOptions,
+  };
   const { client, close } = await startSession(out, url, local);
   try {
     const dataset = await openDataset(client, request);

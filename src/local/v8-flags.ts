@@ -1,0 +1,14 @@
+/** Miniflare takes workerd's V8 flags from this variable alone, whenever it starts or restarts one. */
+const VARIABLE = "MINIFLARE_WORKERD_V8_FLAGS";
+const USER_FLAGS = process.env[VARIABLE] ?? "";
+
+/**
+ * V8 compiles and collects garbage on helper threads. With no core to spare for them, hot loops run unoptimised while
+ * they wait, which costs a tenth of the time.
+ */
+export const WITHOUT_SPARE_CORE: readonly string[] = ["--single-threaded", "--no-liftoff"];
+
+/** Holds for every workerd that starts from now on. */
+export function setV8Flags(flags: readonly string[]): void {
+  process.env[VARIABLE] = [...flags, USER_FLAGS].join(" ").trim();
+}
