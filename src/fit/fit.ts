@@ -24,7 +24,7 @@ export interface FitState {
   done: boolean;
 }
 
-export const MOST_ITERATIONS = 16;
+export const MOST_ITERATIONS = 20;
 /** The fit ends once an iteration lowers the energy by less than this share. */
 const LEAST_GAIN = 1e-3;
 /** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */

@@ -24,10 +24,11 @@ const MOST_CONTACT_POINTS = 24_000;
 const BOUNDARY_DENSITY = 4;
 const MOST_BOUNDARY_POINTS = 8000;
 /** Beside 1 for a vertex of the input. */
-const INNER_WEIGHT = 0.15;
+const BOUNDARY_WEIGHT = 0.15;
+const INNER_WEIGHT = 0.08;
 const CAP_WEIGHT = 0.05;
 /** The densest points count this many times more again, so that neither sheet is drawn through the other. */
-const CONTACT_WEIGHT = 12;
+const CONTACT_BOOST = 20;
 
 /**
  * A mesh's vertices, with lighter points inside its large triangles and along its long boundary edges.
@@ -53,7 +54,7 @@ function addInnerPoints(builder: TargetBuilder, mesh: TriangleMesh, firstCap: nu
   const density = (t: number): number =>
     1 + (extra * (contact[triangles[3 * t]] + contact[triangles[3 * t + 1]] + contact[triangles[3 * t + 2]])) / 3;
   const weight = (t: number): number =>
-    t < firstCap ? INNER_WEIGHT * (1 + (CONTACT_WEIGHT * (density(t) - 1)) / CONTACT_DENSITY) : CAP_WEIGHT;
+    t < firstCap ? INNER_WEIGHT * (1 + (CONTACT_BOOST * (density(t) - 1)) / CONTACT_DENSITY) : CAP_WEIGHT;
   scatterPoints(
     mesh,
     // A triangle's own vertices already count for half a point.
@@ -90,7 +91,7 @@ function addBoundaryPoints(builder: TargetBuilder, mesh: TriangleMesh, normals: 
         );
       const normal = between(normals);
       normalise(normal, 0);
-      builder.add(between(positions), normal, INNER_WEIGHT, spacing);
+      builder.add(between(positions), normal, BOUNDARY_WEIGHT, spacing);
     }
   }
 }

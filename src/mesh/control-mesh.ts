@@ -22,6 +22,8 @@ const RESERVE = 0.003;
 const LEAST_USED = 0.95;
 /** How many times its share of the error counts for an area in full contact. */
 const CONTACT_WEIGHT = 55;
+/** Fewer control vertices than this could not follow a narrow gap anyway, and favour it less. */
+const AMPLE_VERTICES = 1700;
 
 /** Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows. */
 export function collapseMesh(mesh: TriangleMesh, vertexCount: number): TriangleMesh {
@@ -43,7 +45,7 @@ export function buildControlMesh(mesh: TriangleMesh, vertexCount: number): QuadM
   const editable = canonicalMesh(mesh, frame);
   thinMesh(editable, Math.max(QUADRIC_LIMIT, 2 * vertexCount));
   refine(editable, vertexCount);
-  favourContacts(editable);
+  favourContacts(editable, CONTACT_WEIGHT * Math.min(1, vertexCount / AMPLE_VERTICES));
   const collapse = new QuadricCollapse(editable);
   for (let target = Math.ceil(vertexCount * (1 - RESERVE)); ; ) {
     collapse.reduceTo(target);
@@ -71,14 +73,14 @@ function refine(mesh: EditableMesh, vertexCount: number): void {
 }
 
 /** Where two sheets nearly touch, an error that is harmless elsewhere takes one through the other. */
-function favourContacts({ plain, weights }: EditableMesh): void {
+function favourContacts({ plain, weights }: EditableMesh, favour: number): void {
   const contact = contactAtVertices(plain);
   const areas = vertexAreas(plain);
   const area = surfaceArea(plain);
   if (area === 0) return;
   const perArea = weights.subarray(0, areas.length).reduce((sum, weight) => sum + weight) / area;
   for (let vertex = 0; vertex < areas.length; vertex++) {
-    weights[vertex] += CONTACT_WEIGHT * contact[vertex] * perArea * areas[vertex];
+    weights[vertex] += favour * contact[vertex] * perArea * areas[vertex];
   }
 }
 

@@ -13,7 +13,7 @@ const LEAST_COSINE = 0.3;
 const FOLD_PENALTY = 24;
 const HIGH_VALENCE = 8;
 const HIGH_VALENCE_PENALTY = 0.5;
-const LOW_VALENCE_PENALTY = 1.5;
+const LOW_VALENCE_PENALTY = 0.7;
 
 /** Judges collapses by what they do to the mesh, and carries them out. */
 export class CollapseGuard {
