@@ -35,6 +35,9 @@ const TETHER_WEIGHT = 0.2;
 const FOLD_WEIGHT = 16;
 /** How much β grows where the noise of one point for each control vertex makes one unit of energy. */
 const NOISE_TENSION = 40;
+/** And how much where there is one point for each control vertex, but for the limit. */
+const SPARSE_TENSION = 25;
+const MOST_SPARSE_TENSION = 10;
 /**
  * The fourth power's share of the regulariser at an edge of the mean length. The spectrum's error comes from large,
  * unevenly parametrised quads. This evens those out, and leaves the small ones free to follow detail.
@@ -85,8 +88,10 @@ export class FitProblem {
     this.energyUnit = totalWeight * (TYPICAL_ERROR * spacing) ** options.q;
     this.edgeUnit = this.energyUnit / ((quads.length / 2) * spacing ** 2);
     // Each control vertex can absorb the noise of about one point, by crumpling the surface unless the edges resist.
-    const againstNoise = 1 + (NOISE_TENSION * vertexCount * target.noise ** options.q) / this.energyUnit;
-    this.tension = options.beta * this.edgeUnit * againstNoise;
+    const againstNoise = (NOISE_TENSION * vertexCount * target.noise ** options.q) / this.energyUnit;
+    // Where it has few points to follow, it would gather with others into pleats that pass through each of them.
+    const againstPleats = Math.min(MOST_SPARSE_TENSION, SPARSE_TENSION * (vertexCount / totalWeight) ** 2);
+    this.tension = options.beta * this.edgeUnit * (1 + againstNoise + againstPleats);
     this.hardening = (HARDENING * options.beta * this.edgeUnit) / spacing ** 2;
     this.surface = new SurfaceKernel(basis, quads, bytes);
     this.samples = new SurfaceSamples(this.surface, GRID);

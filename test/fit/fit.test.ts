@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { posedCreatures } from "../../src/example/poses.ts";
 import { cloudTarget } from "../../src/fit/cloud-target.ts";
 import { distanceToInput, summariseDistances } from "../../src/fit/distances.ts";
 import { advanceFit, startFit } from "../../src/fit/fit.ts";
@@ -8,6 +9,7 @@ import { SurfaceProjector } from "../../src/fit/project.ts";
 import { seededRandom } from "../../src/linalg/random.ts";
 import { buildControlMesh } from "../../src/mesh/control-mesh.ts";
 import { vertexNormals } from "../../src/mesh/measure.ts";
+import { computeSpectrum } from "../../src/spectral/spectrum.ts";
 import { tessellate } from "../../src/subdivision/tessellate.ts";
 import { rowsOf, worst } from "../spectral/shapes.ts";
 import { deformed, quadGrid, quadSphere, triangulated } from "../support/meshes.ts";
@@ -108,4 +110,12 @@ test("a tolerance is reached without many vertices to spare", () => {
   const { mean } = distanceOf(bumpy, surface);
   expect(mean).toBeLessThanOrEqual(2e-3);
   expect(mean).toBeGreaterThan(1.5e-3);
+});
+
+test("the trunk of a limbed figure is parametrised evenly enough for its spectrum", () => {
+  const { surface } = fitSurface(posedCreatures().standing, { controlVertices: 400 });
+  const [coarse, fine] = [0, 1].map((basisLevel) => computeSpectrum(surface, { eigenpairs: 41, basisLevel }).values);
+  const errors = coarse.map((value, k) => value / fine[k] - 1).subarray(1);
+  // A quadratic regulariser alone leaves 5%.
+  expect(summariseDistances(errors).mean).toBeLessThan(0.044);
 });
