@@ -22,7 +22,7 @@ type Stage = keyof typeof LABELS;
 type Figures = Record<Stage, number>;
 
 const STAGES = Object.keys(LABELS) as Stage[];
-export const FIT_STAGES: Stage[] = ["read", "repair", "collapse", "fit"];
+const FIT_STAGES: Stage[] = ["read", "repair", "collapse", "fit"];
 /** All that `run --match none` computes. */
 export const RUN_STAGES: Stage[] = [...FIT_STAGES, "project", "measure", "files", "spectrum"];
 

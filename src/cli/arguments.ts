@@ -6,7 +6,7 @@ export function parseNumber(text: string): number {
   return Number(text);
 }
 
-export function integerBetween(least: number, most: number): (text: string) => number {
+function integerBetween(least: number, most: number): (text: string) => number {
   return (text: string): number => {
     const value = parseNumber(text);
     if (Number.isInteger(value) && value >= least && value <= most) return value;

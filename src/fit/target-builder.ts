@@ -29,11 +29,11 @@ export class TargetBuilder {
     const { order } = new KdTree(this.positions.subarray(0, 3 * this.count));
     return {
       frame,
-      positions: pickRows(this.positions, 3, order),
-      normals: pickRows(this.normals, 3, order),
+      positions: pickRows(this.positions, order, 3),
+      normals: pickRows(this.normals, order, 3),
       oriented,
-      weights: pickRows(this.weights, 1, order),
-      radii: pickRows(this.radii, 1, order),
+      weights: pickRows(this.weights, order, 1),
+      radii: pickRows(this.radii, order, 1),
       noise: 0,
     };
   }

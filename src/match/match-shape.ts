@@ -1,3 +1,4 @@
+import { pickRows } from "../mesh/arrays.ts";
 import { distanceBetween } from "../mesh/measure.ts";
 import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
 import { spectralDescriptor } from "../spectral/descriptor.ts";
@@ -68,14 +69,6 @@ export function prepareMatching(surface: QuadMesh, spectrum: Spectrum): MatchSha
     distances,
     bracedGraphs: { [MEDIUM]: braced(MEDIUM), [FINE]: braced(FINE) },
   };
-}
-
-export function pickRows(values: Float32Array, rows: Int32Array, width: number): Float32Array {
-  const picked = new Float32Array(rows.length * width);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < width; k++) picked[i * width + k] = values[rows[i] * width + k];
-  }
-  return picked;
 }
 
 function sampleEigenfunctions(surface: QuadMesh, spectrum: Spectrum, places: SurfacePoints): Float32Array {

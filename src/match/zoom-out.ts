@@ -2,11 +2,13 @@
  * Functional maps (Ovsjanikov et al. 2012) refined by ZoomOut (Melzi et al. 2019): point maps and functional maps in
  * turn, with more eigenfunctions each time. Both directions share one functional map, which favours bijections.
  */
+
 import type { Arena } from "../linalg/arena.ts";
+import { pickRows } from "../mesh/arrays.ts";
 import { Deformation } from "./deformation.ts";
 import { DESCRIPTOR_COUNT } from "./descriptors.ts";
 import { Flood } from "./graph.ts";
-import { GRADIENT_FUNCTIONS, type MatchShape, pickRows, MOST_FUNCTIONS as WIDTH } from "./match-shape.ts";
+import { GRADIENT_FUNCTIONS, type MatchShape, MOST_FUNCTIONS as WIDTH } from "./match-shape.ts";
 import { type Embedding, NearestSearch } from "./nearest.ts";
 import { ORIENTATION_ROWS, ORIENTING_FUNCTIONS, writeOrientation } from "./orientation.ts";
 import type { SampleMap, ShapePair } from "./sample-map.ts";

@@ -8,11 +8,11 @@ export function withRoom<T extends Column>(array: T, length: number): T {
   return larger;
 }
 
-/** The listed rows of a row-major table, with NaN for a row of -1. */
-export function pickRows(values: ArrayLike<number>, width: number, rows: ArrayLike<number>): Float32Array {
-  const picked = new Float32Array(width * rows.length);
+/** The listed rows of a row-major table. In a table of floats, a row of -1 gives NaN. */
+export function pickRows<T extends Column>(array: T, rows: Int32Array, width: number): T {
+  const picked = new (array.constructor as new (length: number) => T)(rows.length * width);
   for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < width; k++) picked[width * i + k] = values[width * rows[i] + k];
+    for (let k = 0; k < width; k++) picked[i * width + k] = array[rows[i] * width + k];
   }
   return picked;
 }

@@ -25,17 +25,6 @@ const CONTACT_WEIGHT = 55;
 /** Fewer control vertices than this could not follow a narrow gap anyway, and favour it less. */
 const AMPLE_VERTICES = 1700;
 
-/** Reduces a repaired mesh to `vertexCount` vertices, or as near to that as its topology allows. */
-export function collapseMesh(mesh: TriangleMesh, vertexCount: number): TriangleMesh {
-  const frame = frameOf(mesh.positions);
-  const editable = canonicalMesh(mesh, frame);
-  thinMesh(editable, Math.max(QUADRIC_LIMIT, 2 * vertexCount));
-  new QuadricCollapse(editable).reduceTo(vertexCount);
-  editable.compact();
-  const { positions, triangles } = editable.plain;
-  return { positions: outOfFrame(positions, frame), triangles: triangles.slice() };
-}
-
 /**
  * A quad mesh of the same topology as a repaired mesh, with at most `vertexCount` vertices and at least 95% of that.
  * Coarse input is refined. The vertices lie near the input, so the limit surface is somewhat smaller until it is fitted.

@@ -1,5 +1,3 @@
-type Numbers = Float64Array | Float32Array | Int32Array;
-
 /** The value that `share` of the values lie below. */
 export function quantile(values: ArrayLike<number>, share: number): number {
   return new Float32Array(values).sort()[Math.floor(share * (values.length - 1))];
@@ -17,15 +15,6 @@ export function indicesWhere(count: number, passes: (index: number) => boolean):
   let found = 0;
   for (let i = 0; i < count; i++) if (passes(i)) indices[found++] = i;
   return indices.subarray(0, found);
-}
-
-/** The given rows of a row-major array of `width` columns. */
-export function pickRows<T extends Numbers>(array: T, rows: Int32Array, width: number): T {
-  const picked = new (array.constructor as new (length: number) => T)(rows.length * width);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < width; k++) picked[i * width + k] = array[rows[i] * width + k];
-  }
-  return picked;
 }
 
 /** The dot product of vector i of one xyz-interleaved array with vector j of another. */

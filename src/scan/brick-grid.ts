@@ -14,7 +14,7 @@ export interface GridLevel {
 }
 
 /** A node's place within its brick. */
-export function withinBrick(x: number, y: number, z: number): number {
+function withinBrick(x: number, y: number, z: number): number {
   return (x & 3) | ((y & 3) << 2) | ((z & 3) << 4);
 }
 

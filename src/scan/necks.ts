@@ -1,9 +1,10 @@
 /** A limb that is thinner than its points are apart breaks into beads in the reconstruction. This threads them again. */
+import { pickRows } from "../mesh/arrays.ts";
 import { DisjointSets } from "../mesh/disjoint-sets.ts";
 import { KdTree } from "../mesh/kd-tree.ts";
 import { distanceBetween, normalise } from "../mesh/measure.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
-import { dotBetween, indicesWhere, pickRows } from "./arrays.ts";
+import { dotBetween, indicesWhere } from "./arrays.ts";
 import { findPieces, type Piece } from "./pieces.ts";
 import type { Surfels } from "./types.ts";
 

@@ -1,7 +1,8 @@
 import { InputError } from "../errors.ts";
+import { pickRows } from "../mesh/arrays.ts";
 import { KdTree } from "../mesh/kd-tree.ts";
 import { normalise } from "../mesh/measure.ts";
-import { dotBetween, indicesWhere, pickRows, quantile } from "./arrays.ts";
+import { dotBetween, indicesWhere, quantile } from "./arrays.ts";
 import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
 
 const PROBES = 1000;

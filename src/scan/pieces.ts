@@ -1,8 +1,9 @@
+import { pickRows } from "../mesh/arrays.ts";
 import { connectedVertices } from "../mesh/disjoint-sets.ts";
 import { findTwins } from "../mesh/half-edges.ts";
 import { triangleNormal } from "../mesh/measure.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
-import { dotBetween, indicesWhere, pickRows } from "./arrays.ts";
+import { dotBetween, indicesWhere } from "./arrays.ts";
 
 /** Pieces with less than this share of the largest one's area are dropped. A bubble is closed and faces inward. */
 const SMALLEST = { closed: 0.005, open: 0.015, bubble: 0.1 };

@@ -1,5 +1,5 @@
+import { pickRows } from "../mesh/arrays.ts";
 import { CellTable } from "../mesh/cell-table.ts";
-import { pickRows } from "./arrays.ts";
 import type { PointCloud } from "./types.ts";
 
 const SAMPLE_POINTS = 300_000;

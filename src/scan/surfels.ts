@@ -1,7 +1,8 @@
 import { InputError } from "../errors.ts";
+import { pickRows } from "../mesh/arrays.ts";
 import { KdTree } from "../mesh/kd-tree.ts";
 import { normalise } from "../mesh/measure.ts";
-import { dotBetween, indicesWhere, pickRows, quantile } from "./arrays.ts";
+import { dotBetween, indicesWhere, quantile } from "./arrays.ts";
 import { borrowPlanes } from "./borrow-planes.ts";
 import { findNeighbourhoods, type Neighbourhoods } from "./neighbourhoods.ts";
 import { findSurfaceScale } from "./noise.ts";

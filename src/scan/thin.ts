@@ -1,7 +1,8 @@
 import { InputError } from "../errors.ts";
+import { pickRows } from "../mesh/arrays.ts";
 import { CellTable } from "../mesh/cell-table.ts";
 import { distanceBetween, type Frame, intoFrame, type Vector } from "../mesh/measure.ts";
-import { indicesWhere, pickRows } from "./arrays.ts";
+import { indicesWhere } from "./arrays.ts";
 import type { PointCloud } from "./types.ts";
 
 const FEWEST_POINTS = 40;

@@ -1,5 +1,5 @@
 /** What the API accepts. */
-import { z } from "zod";
+import * as z from "zod";
 import { fileRole } from "../formats/file-names.ts";
 import { requestedPairSchema } from "../pipeline/match/pairs.ts";
 import { optionsSchema } from "../pipeline/options.ts";

@@ -1,5 +1,5 @@
 /** What the API returns. The routes, the OpenAPI document and the client all take their types from here. */
-import { z } from "zod";
+import * as z from "zod";
 import type { fieldAnswerSchema } from "../pipeline/query/schema.ts";
 
 const time = z.iso.datetime();
@@ -87,7 +87,7 @@ export const NeighborsSchema = z
   .object({ neighbors: z.array(z.object({ name: z.string(), distance: z.number() })) })
   .meta({ id: "Neighbors" });
 
-export const LedgerEntrySchema = z
+const LedgerEntrySchema = z
   .object({
     id: z.int(),
     kind: z.enum(["grant", "reserve", "release", "charge", "refund"]),
@@ -173,7 +173,6 @@ export interface Page<Item> {
 export type ProblemDocument = z.infer<typeof ProblemSchema>;
 export type JobStatus = z.infer<typeof JobStatusSchema>;
 export type JobKind = z.infer<typeof JobKindSchema>;
-export type JobProgress = z.infer<typeof ProgressSchema>;
 export type Job = z.infer<typeof JobSchema>;
 export type Dataset = z.infer<typeof DatasetSchema>;
 export type Shape = z.infer<typeof ShapeSchema>;

@@ -1,4 +1,4 @@
-import { multiply, type SparseMatrix } from "../linalg/sparse.ts";
+import { multiply } from "../linalg/sparse.ts";
 import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
 import { DERIVATIVE_ROWS, type DerivativeOrder } from "./corner-rule.ts";
 import { LimitBasis } from "./limit-basis.ts";
@@ -46,24 +46,4 @@ export class LimitFunction {
 /** Exact limit positions. Each point gets 3, 9 or 18 numbers by `order`: xyz of position, du, dv, duu, duv, dvv. */
 export function evaluateSurface(surface: QuadMesh, points: SurfacePoints, order: DerivativeOrder = 0): Float64Array {
   return new LimitFunction(new LimitBasis(surface), surface.positions, 3).sample(points, order);
-}
-
-/** Takes coefficients to values at the points (the paper's L). A point with no place has an empty row. */
-export function samplingMatrix(basis: LimitBasis, { faces, uv }: SurfacePoints): SparseMatrix {
-  const { supportStart, support } = basis;
-  const rowStart = new Int32Array(faces.length + 1);
-  for (let i = 0; i < faces.length; i++) {
-    rowStart[i + 1] = rowStart[i] + (faces[i] < 0 ? 0 : supportStart[faces[i] + 1] - supportStart[faces[i]]);
-  }
-  const column = new Int32Array(rowStart[faces.length]);
-  const value = new Float64Array(column.length);
-  const weights = new Float64Array(basis.largestSupport);
-  for (let i = 0; i < faces.length; i++) {
-    const count = faces[i] < 0 ? 0 : basis.weights(faces[i], uv[2 * i], uv[2 * i + 1], 0, weights);
-    for (let slot = 0; slot < count; slot++) {
-      column[rowStart[i] + slot] = support[supportStart[faces[i]] + slot];
-      value[rowStart[i] + slot] = weights[slot];
-    }
-  }
-  return { rows: faces.length, columns: basis.size, rowStart, column, value };
 }

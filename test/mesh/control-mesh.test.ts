@@ -3,11 +3,12 @@ import { describe, expect, test } from "vitest";
 import { canonicalMesh } from "../../src/mesh/control/canonical-order.ts";
 import { pairTriangles } from "../../src/mesh/control/pair-triangles.ts";
 import { FORBIDDEN, quadCost } from "../../src/mesh/control/quad-cost.ts";
+import { QuadricCollapse } from "../../src/mesh/control/quadric-collapse.ts";
 import { thinMesh } from "../../src/mesh/control/thin-mesh.ts";
-import { buildControlMesh, collapseMesh } from "../../src/mesh/control-mesh.ts";
+import { buildControlMesh } from "../../src/mesh/control-mesh.ts";
 import { EditableMesh } from "../../src/mesh/editable-mesh.ts";
 import { triangleShape } from "../../src/mesh/geometry.ts";
-import { frameOf, vertexAreas } from "../../src/mesh/measure.ts";
+import { frameOf, outOfFrame, vertexAreas } from "../../src/mesh/measure.ts";
 import { repairMesh } from "../../src/mesh/repair-mesh.ts";
 import { cube, deformed, joined, quadGrid, quadSphere, quadTorus, triangulated } from "../support/meshes.ts";
 import { facesOf, meshOf, pointsOf, shuffled, withoutFaces } from "../support/spoil.ts";
@@ -123,6 +124,14 @@ test.each([
   expect(advice).toBeGreaterThan(100);
   expectControlMesh(mesh, advice);
 });
+
+function collapseMesh(mesh, vertexCount) {
+  const frame = frameOf(mesh.positions);
+  const editable = canonicalMesh(mesh, frame);
+  new QuadricCollapse(editable).reduceTo(vertexCount);
+  editable.compact();
+  return { positions: outOfFrame(editable.plain.positions, frame), triangles: editable.plain.triangles };
+}
 
 describe("collapse", () => {
   test("stays on a sphere, with round outward triangles and moderate valences", () => {

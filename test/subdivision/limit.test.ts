@@ -1,8 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../src/linalg/random.ts";
-import { multiply } from "../../src/linalg/sparse.ts";
-import { evaluateSurface, LimitFunction, samplingMatrix } from "../../src/subdivision/evaluate.ts";
+import { evaluateSurface, LimitFunction } from "../../src/subdivision/evaluate.ts";
 import { LimitBasis } from "../../src/subdivision/limit-basis.ts";
 import { refinePoints } from "../../src/subdivision/quarters.ts";
 import { refineMesh } from "../../src/subdivision/refine.ts";
@@ -46,7 +45,6 @@ describe.each(meshes)("%s", (_, mesh) => {
   test("evaluation agrees with repeated subdivision", () => {
     const { positions, points } = tessellate(mesh, 4);
     expect(gap(evaluateSurface(mesh, points), positions)).toBeLessThan(1e-13);
-    expect(gap(multiply(samplingMatrix(basis, points), mesh.positions, 3), positions)).toBeLessThan(1e-13);
   });
 
   test("refinement leaves the surface as it is", () => {

@@ -1,9 +1,11 @@
 /** The arithmetic behind the pictures, which needs no browser. */
+
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { posedCreatures } from "../../src/example/poses.ts";
+import { pickRows } from "../../src/mesh/arrays.ts";
 import { smooth } from "../../src/web/analysis/smooth.ts";
-import { pickRows, spread } from "../../src/web/analysis/spread.ts";
+import { spread } from "../../src/web/analysis/spread.ts";
 import { colourTable, roundStep, scaleFor } from "../../src/web/colour-scale.ts";
 import { guessUp } from "../../src/web/scene/upright.ts";
 import { formatCoordinate, formatNumber } from "../../src/web/text.ts";
@@ -61,7 +63,7 @@ test("smoothing averages a spike away, and leaves a constant as it is", () => {
 
 test("spreading keeps a sample's own value, and ignores vertices that the map leaves out", () => {
   const samples = Float32Array.of(0, 0, 0, 1, 0, 0, 0.5, 0, 0);
-  const values = pickRows([10, 20], 1, Int32Array.of(1, 0, -1));
+  const values = pickRows(Float32Array.of(10, 20), Int32Array.of(1, 0, -1), 1);
   expect([...spread(samples, values, 1, samples)].map(Math.round)).toEqual([20, 10, 15]);
 });
 

@@ -1,7 +1,7 @@
 /** One definition gives a route its validation, its handler's types and its entry in the OpenAPI document. */
 import type { RouteConfig } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import type { TenantRow } from "../billing/tenants.ts";
 import type { Environment } from "../environment.ts";
 import { Problem, parse } from "../problem.ts";

@@ -1,5 +1,5 @@
 /** What a tenant has spent, and what more would cost. */
-import { z } from "zod";
+import * as z from "zod";
 import { writeCsv } from "../../formats/writers/csv.ts";
 import { optionsSchema } from "../../pipeline/options.ts";
 import { quoteOf } from "../billing/metered.ts";

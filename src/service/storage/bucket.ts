@@ -1,11 +1,10 @@
 /** R2 as the pipeline's object store, and the few other things that the service does with a bucket. */
 import type { ObjectStore, ReadOptions, SizedBody } from "../../pipeline/storage/object-store.ts";
 import { readInto } from "../../pipeline/storage/read-into.ts";
+import { messageOf } from "../log.ts";
 
 /** The most that the runtime is given to copy at once. */
 const PIECE_BYTES = 4 * 2 ** 20;
-
-import { messageOf } from "../log.ts";
 
 export function storeOf(bucket: R2Bucket): ObjectStore {
   return {

@@ -1,11 +1,11 @@
 /** The three ways to draw a shape. Their positions are in the surface's frame, where float32 is exact enough. */
+import { pickRows } from "../../mesh/arrays.ts";
 import { findTwins, nextInQuad } from "../../mesh/half-edges.ts";
 import { type Frame, intoFrame, vertexNormals } from "../../mesh/measure.ts";
 import type { QuadMesh, SurfacePoints } from "../../mesh/types.ts";
 import type { Vertices } from "../../pipeline/shape/vertex-table.ts";
 import { normalField } from "../../spectral/curvature.ts";
 import { tessellate } from "../../subdivision/tessellate.ts";
-import { pickRows } from "./spread.ts";
 
 export type LayerName = "surface" | "cage" | "input";
 
@@ -53,20 +53,20 @@ function patchBorders(triangles: Int32Array, vertexCount: number, perPatch: numb
 /** Each quad has corners of its own and one normal, so that its diagonal does not show. */
 export function cageLayer(surface: QuadMesh, frame: Frame): Layer {
   const { quads } = surface;
-  const positions = pickRows(intoFrame(surface.positions, frame), 3, quads);
+  const positions = pickRows(new Float32Array(intoFrame(surface.positions, frame)), quads, 3);
   const halfEdges = [...quads.keys()];
   const triangles = halfEdges.filter((h) => h % 2 === 0).flatMap((h) => [h, h + 1, nextInQuad(h + 1)]);
   const halves = vertexNormals({ positions: Float64Array.from(positions), triangles: Int32Array.from(triangles) });
   // A quad's first corner is in both of its triangles.
   const normals = pickRows(
     halves,
-    3,
     quads.map((_, h) => h - (h % 4)),
+    3,
   );
   const twins = findTwins(quads, 4, surface.positions.length / 3);
   const edges = halfEdges.filter((h) => twins[h] < h).flatMap((h) => [h, nextInQuad(h)]);
   const limit = tessellate(surface, 0).points;
-  const points = { faces: quads.map((vertex) => limit.faces[vertex]), uv: pickRows(limit.uv, 2, quads) };
+  const points = { faces: quads.map((vertex) => limit.faces[vertex]), uv: pickRows(limit.uv, quads, 2) };
   return { positions, normals, triangles: Uint32Array.from(triangles), edges: Uint32Array.from(edges), points };
 }
 

@@ -1,3 +1,4 @@
+import { pickRows } from "../../mesh/arrays.ts";
 import { KdTree } from "../../mesh/kd-tree.ts";
 
 const NEIGHBOURS = 4;
@@ -13,7 +14,7 @@ export function spread(samples: Float32Array, values: Float32Array, width: numbe
   const known = Int32Array.from({ length: samples.length / 3 }, (_, i) => i).filter(
     (i) => !Number.isNaN(values[width * i]),
   );
-  const tree = new KdTree(pickRows(samples, 3, known));
+  const tree = new KdTree(pickRows(samples, known, 3));
   const result = new Float32Array((width * places.length) / 3);
   for (let i = 0; 3 * i < places.length; i++) {
     const count = tree.nearestK(places[3 * i], places[3 * i + 1], places[3 * i + 2], NEIGHBOURS);
@@ -26,12 +27,5 @@ export function spread(samples: Float32Array, values: Float32Array, width: numbe
     }
     for (let column = 0; column < width; column++) result[width * i + column] /= total;
   }
-  return result;
-}
-
-/** Row i of the result is row `rows[i]` of `values`, or NaN where that is -1. */
-export function pickRows(values: ArrayLike<number>, width: number, rows: Int32Array): Float32Array {
-  const result = new Float32Array(width * rows.length);
-  for (let i = 0; i < result.length; i++) result[i] = values[width * rows[Math.floor(i / width)] + (i % width)];
   return result;
 }

@@ -1,5 +1,5 @@
+import { pickRows } from "../../../mesh/arrays.ts";
 import { RemoteAnalyst } from "../../analysis/remote-analyst.ts";
-import { pickRows } from "../../analysis/spread.ts";
 import { box } from "../../dom.ts";
 import { amendRoute } from "../../route.ts";
 import { Model } from "../../scene/model.ts";
@@ -29,7 +29,7 @@ export async function pairStages(
     source.ask("drawing", "surface"),
     target.ask("drawing", "surface"),
   ]);
-  const landings = pickRows(targetVertices, 3, Int32Array.from(map.trimEnd().split("\n"), Number));
+  const landings = pickRows(targetVertices, Int32Array.from(map.trimEnd().split("\n"), Number), 3);
   const places = [await source.ask("carryPlaces", landings, targetVertices.length / 3), drawings[1].positions];
   const colours = places.map((some) => placeColours(some, places[1]));
   const models = drawings.map((drawing) => new Model(drawing));
