@@ -9,6 +9,9 @@ const SHAPE_EXTENSIONS = new Set(
   "off coff noff obj ply stl glb mat vert ssf pcd las laz xyz xyzn xyzrgb pts pwn csv tsv asc".split(" "),
 );
 const OTHER_EXTENSIONS = new Set(["tri", "zip", "txt", "dat"]);
+/** These hold any data, such as a dataset's labels or statistics. */
+const GENERAL_EXTENSIONS = new Set(["csv", "tsv", "asc", "mat"]);
+const NO_SHAPE_CODES = new Set(["no-shape", "too-few-points", "not-a-surface"]);
 const JUNK = /^(\..*|__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|.*~)$/i;
 
 interface NameParts {
@@ -47,6 +50,11 @@ export function fileRole(path: string): FileRole {
   if (extension === "tri") return "companion";
   if (extension === "zip") return "archive";
   return SHAPE_EXTENSIONS.has(extension) ? "shape" : "other";
+}
+
+/** Whether a file that lay among shapes, and failed with this code, is other data rather than a faulty shape. */
+export function isOtherData(path: string, code: string): boolean {
+  return GENERAL_EXTENSIONS.has(fileExtension(path)) && NO_SHAPE_CODES.has(code);
 }
 
 /** The paths at which the other half of a .vert or .tri may be, likeliest first. Empty for any other file. */

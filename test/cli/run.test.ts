@@ -23,6 +23,8 @@ test("awkward names and equal stems each get a folder, and a bad file fails alon
   space.write("mixed/broken.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n");
   space.write("mixed/alone.vert", writeColumns(positions, 3));
   space.write("mixed/labels.csv", "name,class\npair,ball\n");
+  space.write("mixed/sizes.csv", "name,vertices,faces,area\npair,8,12,6.5\n");
+  for (const name of ["garbled.mat", "garbled.xyz"]) space.write(`mixed/${name}`, "not a shape\n");
   space.write("mixed/README.md", "Not a shape");
 
   const { status, stdout, stderr } = await space.run([
@@ -40,8 +42,8 @@ test("awkward names and equal stems each get a folder, and a bad file fails alon
   const summary = JSON.parse(stdout);
   expect(summary).toEqual(space.json("mixed/out/summary.json"));
   const filesWith = (wanted) => summary.shapes.filter(({ status }) => status === wanted).map(({ file }) => file);
-  expect(filesWith("failed")).toEqual(["alone.vert", "broken.off"]);
-  expect(filesWith("skipped")).toEqual(["labels.csv"]);
+  expect(filesWith("failed")).toEqual(["alone.vert", "broken.off", "garbled.mat", "garbled.xyz"]);
+  expect(filesWith("skipped")).toEqual(["labels.csv", "sizes.csv"]);
   expect(filesWith("succeeded")).toEqual(expect.arrayContaining(["one/same.obj", "two/same.obj"]));
   const folders = list("mixed/out/shapes");
   expect(folders).toEqual(expect.arrayContaining(["=a__b", "pair", "same", "zipped", "é & #1 50%.v2"]));

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { InputError } from "../../errors.ts";
 import { isZip, listZip, zipEntrySource } from "../../formats/archives/zip.ts";
 import { rangedSource, readBytes } from "../../formats/bytes/source.ts";
-import { fileRole, findPartner } from "../../formats/file-names.ts";
+import { fileRole, findPartner, isOtherData } from "../../formats/file-names.ts";
 import { formatCount } from "../../formats/limits.ts";
 import { collectShape, inspectShape } from "../../formats/read-shape.ts";
 import type { NamedSource, ShapeFile, ShapeSummary } from "../../formats/types.ts";
@@ -72,7 +72,8 @@ async function inspectArchive(archive: NamedSource, options: RepairOptions): Pro
       entries.push(await inspectFile({ ...file, companion }, options));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      if (error.code !== "no-shape") entries.push({ file: path, error: { code: error.code, message: error.message } });
+      if (!isOtherData(path, error.code))
+        entries.push({ file: path, error: { code: error.code, message: error.message } });
     }
   }
   if (entries.length === 0) throw new InputError("empty-archive", `${archive.name} holds no mesh or cloud.`);

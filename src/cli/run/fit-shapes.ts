@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { fileRole } from "../../formats/file-names.ts";
+import { fileRole, isOtherData } from "../../formats/file-names.ts";
 import { formatCount } from "../../formats/limits.ts";
 import type { ShapeReport } from "../../pipeline/shape/report.ts";
 import type { Job } from "../../service/client.ts";
@@ -72,7 +72,7 @@ async function collect(context: RunContext, job: Job, jobs: Job[]): Promise<Shap
   if (job.status === "succeeded") return download(context, name, file);
   const error = job.error ?? { code: job.status, message: `the job was ${job.status}` };
   const isNamed = context.request.files.some((input) => input.isNamed && input.name === file);
-  return { name, file, status: error.code === "no-shape" && !isNamed ? "skipped" : "failed", error };
+  return { name, file, status: !isNamed && isOtherData(file, error.code) ? "skipped" : "failed", error };
 }
 
 async function download(

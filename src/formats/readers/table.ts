@@ -23,7 +23,9 @@ export async function readTable(source: ByteSource, out: ShapeBuilder): Promise<
 
 export async function openTable(source: ByteSource, out: ShapeBuilder): Promise<TableLayout> {
   const sample = await sampleTable(source);
-  if (sample) return findLayout(sample, ["pwn", "xyzn"].includes(fileExtension(out.place.name)), out.place);
+  const extension = fileExtension(out.place.name);
+  if (sample) return findLayout(sample, ["pwn", "xyzn"].includes(extension), out.place);
+  if (extension === "mat") throw out.place.malformed("the file is neither a MAT-file nor a table saved with -ascii");
   const advice = "Each row needs x, y and z, with no thousands separators.";
   throw out.place.error("no-shape", `the start of the file has no rows of three numbers. ${advice}`);
 }

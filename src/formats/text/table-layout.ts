@@ -49,7 +49,8 @@ export function findLayout(sample: TableSample, hasNormals: boolean, place: Plac
   const isNumeric = (column: number): boolean =>
     2 * full.filter(({ values }) => values[column] !== undefined).length > full.length;
   const columns = Array.from({ length: width }, (_, column) => column).filter(isNumeric);
-  if (columns.length < 3) throw place.malformed("the rows do not keep their numbers in the same three columns");
+  if (columns.length < 3)
+    throw place.error("no-shape", "the rows do not keep their numbers in the same three columns.");
   const start = findStart(sample.rows, columns);
   const firstLine = sample.rows[start].line;
   const data = full.filter(({ line }) => line >= firstLine);
