@@ -12,7 +12,7 @@ import { type Credentials, loadCredentials, randomSecret } from "./credentials.t
 import { lockFolder } from "./folder-lock.ts";
 import { MIGRATE_PATH, type Migration, SECRET_HEADER } from "./private-protocol.ts";
 import { LOOPBACK, Runtime } from "./runtime.ts";
-import { setV8Flags, WITHOUT_SPARE_CORE } from "./v8-flags.ts";
+import { FULL_COLLECTIONS, setV8Flags, WITHOUT_SPARE_CORE } from "./v8-flags.ts";
 import { appWorker, bindingsOf, computeWorker, frontWorker } from "./worker-options.ts";
 
 export interface HostOptions {
@@ -90,13 +90,14 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   const restartJobs = (): Promise<void> => sweep(url, vars.ADMIN_KEY);
 
   const expectedJobs = Math.min(jobs, options.expectedJobs ?? 0);
-  setV8Flags(expectedJobs >= availableParallelism() ? WITHOUT_SPARE_CORE : []);
+  const threading = expectedJobs >= availableParallelism() ? WITHOUT_SPARE_CORE : [];
   // An instance of an earlier process would report "running" for ever. Its finished chunks are in the bucket.
   rmSync(join(folder, "workflows"), { recursive: true, force: true });
   const app = appWorker(config, { vars, s3: s3.credentials, compute: (...call) => pool.handle(...call) });
   const privateUrl = new URL(`http://${LOOPBACK}:${await freePort(0)}`);
   const workers = [frontWorker({ config, migrations }, Number(privateUrl.port), secret), app];
-  const { miniflare } = new Runtime(
+  setV8Flags([...threading, ...FULL_COLLECTIONS]);
+  const { miniflare, launched } = new Runtime(
     { port, workers, resourcePersistencePath: folder, unsafeHandleRuntimeRestart: restartJobs },
     onLog,
   );
@@ -106,6 +107,8 @@ async function launch(folder: string, options: HostOptions, cleanUps: (() => unk
   const entrypoint = bindingsOf(config).COMPUTE.exportName;
   const pool = new ComputePool({ size: jobs, worker, entrypoint, onLog, onChunk, onIdle, freshProcesses });
   cleanUps.push(() => pool.stop());
+  await launched;
+  setV8Flags(threading);
   pool.startAhead(expectedJobs);
 
   await miniflare.ready;

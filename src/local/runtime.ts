@@ -15,6 +15,8 @@ export class Runtime {
   readonly miniflare: Simulation.Miniflare;
   /** Changes if Miniflare restarts workerd after a crash. */
   pid = 0;
+  /** Settles once workerd has been launched, or has failed to be. */
+  readonly launched: Promise<unknown>;
 
   constructor(options: MiniflareOptions, onLog: (line: string) => void) {
     const start = (): Simulation.Miniflare =>
@@ -28,8 +30,14 @@ export class Runtime {
         handleStructuredLogs: ({ message }) => onLog(message),
         ...options,
       });
+    let onLaunch = (): void => {};
+    const launch = new Promise<void>((resolve) => {
+      onLaunch = resolve;
+    });
     this.miniflare = superviseChildren(start, (pid) => {
       this.pid = pid;
+      onLaunch();
     });
+    this.launched = Promise.race([launch, this.miniflare.ready.catch(() => {})]);
   }
 }

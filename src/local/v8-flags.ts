@@ -8,6 +8,12 @@ const USER_FLAGS = process.env[VARIABLE] ?? "";
  */
 export const WITHOUT_SPARE_CORE: readonly string[] = ["--single-threaded", "--no-liftoff"];
 
+/**
+ * A request leaves native memory that only a full collection frees, and the small heaps of the API and the simulators
+ * never call for one. Without these, their process grows with the number of requests.
+ */
+export const FULL_COLLECTIONS: readonly string[] = ["--gc-global", "--min-semi-space-size=4"];
+
 /** Holds for every workerd that starts from now on. */
 export function setV8Flags(flags: readonly string[]): void {
   process.env[VARIABLE] = [...flags, USER_FLAGS].join(" ").trim();
