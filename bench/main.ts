@@ -15,6 +15,7 @@ import { cost } from "./sections/cost.ts";
 import { ablations, fit } from "./sections/fit.ts";
 import { geodesics } from "./sections/geodesics.ts";
 import { jobs } from "./sections/jobs.ts";
+import { largeMesh } from "./sections/large-mesh.ts";
 import { load } from "./sections/load.ts";
 import { matching } from "./sections/matching.ts";
 import { largeScan, scans } from "./sections/scans.ts";
@@ -37,6 +38,7 @@ const SECTIONS: Section[] = [
   load,
   scans,
   largeScan,
+  largeMesh,
 ];
 
 interface Flags {

@@ -75,7 +75,7 @@ export const scans: Section = {
       await ourRow(bench, noisy, reference, 2),
     ];
     return paragraphs(
-      "Distances are to and from bunny_reference. Both programs have one core. Our time is the whole command, with " +
+      "Distances are to and from bunny_reference, whose holes add to the way back. Both programs have one core. Our time is the whole command, with " +
         "its start-up, the spectrum and the output files. Open3D's is its normals, Poisson at depth 8 and decimation " +
         "alone; its normals take their signs from the reference.",
       markdownTable(["Cloud", "Method", "Vertices", "Mean, ‰", "Back, ‰", "Seconds"], rows),
@@ -88,7 +88,8 @@ export const largeScan: Section = {
   title: "A large scan against the chunk budget",
   async run(bench: Bench): Promise<string> {
     const path = join(bench.scratch, "large-scan.ply");
-    const { positions } = simulateScan(await readMesh(bench.shapes[0]), LARGE_CLOUD);
+    // The scan has about as many points as were asked for, and a file may have no more.
+    const positions = simulateScan(await readMesh(bench.shapes[0]), LARGE_CLOUD).positions.subarray(0, 3 * LARGE_CLOUD);
     writeFileSync(path, writePly({ positions }));
     const run = await meteredRun(join(bench.scratch, "large-scan"), [path], { jobs: 1 }, { freshProcesses: true });
     const points = (positions.length / 3).toLocaleString("en");
