@@ -27,6 +27,8 @@ export interface FitState {
 export const MOST_ITERATIONS = 20;
 /** The fit ends once an iteration lowers the energy by less than this share. */
 const LEAST_GAIN = 1e-3;
+/** A scan ends sooner, since what is left to gain is far below its noise. */
+const LEAST_NOISY_GAIN = 3e-3;
 /** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */
 const FIRST_DAMPING = 0.03;
 const LEAST_DAMPING = 1e-4;
@@ -80,12 +82,13 @@ export function advanceFit(
     target,
     resolveFitOptions(options),
   );
+  const leastGain = target.noise > 0 ? LEAST_NOISY_GAIN : LEAST_GAIN;
   let state = from;
-  for (let i = 0; i < iterations && !state.done; i++) state = iterate(problem, state);
+  for (let i = 0; i < iterations && !state.done; i++) state = iterate(problem, state, leastGain);
   return state;
 }
 
-function iterate(problem: FitProblem, state: FitState): FitState {
+function iterate(problem: FitProblem, state: FitState, leastGain: number): FitState {
   const current = state.contacts
     ? { ...state.contacts, positions: state.positions }
     : problem.moveTo(state.positions, undefined, false);
@@ -101,7 +104,7 @@ function iterate(problem: FitProblem, state: FitState): FitState {
     if (!(lower < energy)) continue;
     const energies = [...state.energies, lower];
     const damping = Math.max(LEAST_DAMPING, state.damping * (attempt === 0 ? EASING : 2 ** attempt));
-    const done = energies.length >= MOST_ITERATIONS || lower > (1 - LEAST_GAIN) * energy;
+    const done = energies.length >= MOST_ITERATIONS || lower > (1 - leastGain) * energy;
     return { ...state, positions, contacts, momentum, damping, energies, done };
   }
   return { ...state, energies: [...state.energies, energy], done: true };
