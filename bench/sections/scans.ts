@@ -20,6 +20,8 @@ import { chunkTable } from "./chunks.ts";
 
 const LARGE_CLOUD = 5_000_000;
 const BACK_SAMPLES = 50_000;
+/** The two programs are closer in time than a shared machine is steady, so they take turns. */
+const ROUNDS = 3;
 
 function scanFile({ dataFolder }: Bench, name: string): BenchShape {
   const path = join(dataFolder, "scans", `${name}.ply`);
@@ -62,22 +64,32 @@ async function open3dRow(bench: Bench, { name, path }: BenchShape, reference: Tr
   return [name, "Open3D", vertices, ...distances(reference, mesh), sum(Object.values(seconds))];
 }
 
+/** Of rows that end with their seconds. */
+function fastest(rows: Cell[][]): Cell[] {
+  return rows.reduce((best, row) => (Number(row.at(-1)) < Number(best.at(-1)) ? row : best));
+}
+
 export const scans: Section = {
   name: "scans",
   title: "Scans",
   async run(bench: Bench): Promise<string> {
     const reference = await readMesh(scanFile(bench, "bunny_reference"));
     const [merged, noisy] = [scanFile(bench, "bunny_merged"), scanFile(bench, "bunny_noisy")];
+    const [ours, theirs]: Cell[][][] = [[], []];
+    for (let round = 0; round < ROUNDS; round++) {
+      ours.push(await ourRow(bench, merged, reference, FIT_DEFAULTS.q));
+      theirs.push(await open3dRow(bench, merged, reference).catch((error) => [merged.name, asNote(error)]));
+    }
     const rows = [
-      await ourRow(bench, merged, reference, FIT_DEFAULTS.q),
-      await open3dRow(bench, merged, reference).catch((error) => [merged.name, asNote(error)]),
+      fastest(ours),
+      fastest(theirs),
       await ourRow(bench, noisy, reference, FIT_DEFAULTS.q),
       await ourRow(bench, noisy, reference, 2),
     ];
     return paragraphs(
       "Distances are to and from bunny_reference, whose holes add to the way back. Both programs have one core. Our time is the whole command, with " +
         "its start-up, the spectrum and the output files. Open3D's is its normals, Poisson at depth 8 and decimation " +
-        "alone; its normals take their signs from the reference.",
+        `alone; its normals take their signs from the reference. On bunny_merged each is the best of ${ROUNDS} runs.`,
       markdownTable(["Cloud", "Method", "Vertices", "Mean, ‰", "Back, ‰", "Seconds"], rows),
     );
   },
