@@ -3,6 +3,9 @@ import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
 import { DERIVATIVE_ROWS, type DerivativeOrder } from "./corner-rule.ts";
 import { LimitBasis } from "./limit-basis.ts";
 
+/** Places whose parameters may have any precision. Those that are stored are float32. */
+type Places = Record<keyof SurfacePoints, ArrayLike<number>>;
+
 /** A smooth function with `width` components, such as the surface itself, ready for evaluation at many places. */
 export class LimitFunction {
   readonly basis: LimitBasis;
@@ -33,7 +36,7 @@ export class LimitFunction {
   }
 
   /** For each point, `width` numbers for each derivative; NaN where there is no place. */
-  sample({ faces, uv }: SurfacePoints, order: DerivativeOrder = 0): Float64Array {
+  sample({ faces, uv }: Places, order: DerivativeOrder = 0): Float64Array {
     const stride = DERIVATIVE_ROWS[order] * this.width;
     const result = new Float64Array(faces.length * stride).fill(Number.NaN);
     for (let i = 0; i < faces.length; i++) {
@@ -44,6 +47,6 @@ export class LimitFunction {
 }
 
 /** Exact limit positions. Each point gets 3, 9 or 18 numbers by `order`: xyz of position, du, dv, duu, duv, dvv. */
-export function evaluateSurface(surface: QuadMesh, points: SurfacePoints, order: DerivativeOrder = 0): Float64Array {
+export function evaluateSurface(surface: QuadMesh, points: Places, order: DerivativeOrder = 0): Float64Array {
   return new LimitFunction(new LimitBasis(surface), surface.positions, 3).sample(points, order);
 }

@@ -60,11 +60,12 @@ test("outliers move the robust fit less than least squares", () => {
     return p.map((c) => radius * c);
   });
   const target = cloudTarget(cloud.positions, sphere.positions);
-  const error = (q) =>
-    summariseDistances(offSphere(fitTarget(sphere, target, { controlVertices: 100, q }).surface)).mean;
-  // Least squares settles at the mean offset, 0.15 * 0.1.
-  expect(error(2)).toBeCloseTo(0.015, 2);
-  expect(error(1.3)).toBeLessThan(0.002);
+  const fitted = (q) => fitTarget(sphere, target, { controlVertices: 100, q }).surface;
+  // Least squares reaches the mean offset, 0.15 * 0.1, and then wrinkles towards the outliers.
+  const radii = rowsOf(tessellate(fitted(2), 2).positions, 3).map((p) => Math.hypot(...p));
+  expect(summariseDistances(radii).mean).toBeGreaterThan(1.014);
+  expect(summariseDistances(radii).mean).toBeLessThan(1.025);
+  expect(summariseDistances(offSphere(fitted(1.3))).mean).toBeLessThan(0.002);
 });
 
 test("the tangent term steadies a fit to noisy points, whatever the signs of their normals", () => {
