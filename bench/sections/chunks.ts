@@ -19,14 +19,17 @@ export function chunkTable(metered: MeteredChunk[]): string {
   return markdownTable(["Chunk", "Count", "Most CPU, s", "Peak, MB", "Reserved, MB"], rows);
 }
 
+/** Enough to fill every kind of tile, since a full one takes the most memory. */
+const SHAPES = 12;
+
 export const chunks: Section = {
   name: "chunks",
   title: "Chunks against their budget",
   async run({ shapes, scratch }: Bench): Promise<string> {
-    const largest = largestFirst(shapes).slice(0, 2);
+    const largest = largestFirst(shapes).slice(0, SHAPES);
     const flags = { jobs: 1, match: "all" };
     const run = await meteredRun(join(scratch, "chunks"), pathsOf(largest), flags, { freshProcesses: true });
-    const names = largest.map(({ name }) => name).join(" and ");
-    return paragraphs(`The largest inputs, ${names}, with each chunk in a new process.`, chunkTable(run.chunks));
+    const title = `The ${largest.length} largest inputs and all their pairs, with each chunk in a new process.`;
+    return paragraphs(title, chunkTable(run.chunks));
   },
 };

@@ -16,23 +16,23 @@ export interface Tile<Task> {
 /** A chunk that does a few tasks in turn. */
 export interface TileChunk<Task, Result> extends Chunk<Tile<Task>, Result[]> {
   work(task: Task): number;
+  /** The arrays of finished tasks stay until V8 next collects, so memory bounds a tile as well as time. */
+  mostTasks: number;
 }
 
 function tileChunk<Task, Result>(
-  kind: string,
-  work: (task: Task) => number,
+  sizing: Pick<TileChunk<Task, Result>, "kind" | "work" | "mostTasks">,
   start: (store: ObjectStore, tenant: string) => (task: Task) => Promise<Result>,
 ): TileChunk<Task, Result> {
   return {
-    kind,
-    work,
+    ...sizing,
     scope: () => null,
     memory: () => 80 * MEGABYTE,
     async run(store: ObjectStore, { tenant, tasks }: Tile<Task>): Promise<Computed<Result[]>> {
       const perform = start(store, tenant);
       const output: Result[] = [];
       for (const task of tasks) output.push(await perform(task));
-      return { output, work: tasks.reduce((sum, task) => sum + work(task), 0) };
+      return { output, work: tasks.reduce((sum, task) => sum + sizing.work(task), 0) };
     },
   };
 }
@@ -48,13 +48,15 @@ export const describeChunk: Chunk<{ shape: Scope }, null> = {
   }),
 };
 
-export const describeTile = tileChunk<StoredShape, number>("describe-tile", describeWork, (store, tenant) => {
-  return ({ id }) => describeShape(store, { tenant, id });
-});
+export const describeTile = tileChunk<StoredShape, number>(
+  { kind: "describe-tile", work: describeWork, mostTasks: 2 },
+  (store, tenant) => {
+    return ({ id }) => describeShape(store, { tenant, id });
+  },
+);
 
 export const searchTile = tileChunk<PairTask, SearchedPair>(
-  "search-tile",
-  () => SEARCH_WORK,
+  { kind: "search-tile", work: () => SEARCH_WORK, mostTasks: 8 },
   (store, tenant) => {
     const stages = new PairStages(store, tenant);
     return (task) => stages.search(task);
@@ -62,8 +64,7 @@ export const searchTile = tileChunk<PairTask, SearchedPair>(
 );
 
 export const publishTile = tileChunk<RepairTask, PublishedPair>(
-  "publish-tile",
-  ({ from, to }) => publishWork(from, to),
+  { kind: "publish-tile", work: ({ from, to }) => publishWork(from, to), mostTasks: 6 },
   (store, tenant) => {
     const stages = new PairStages(store, tenant);
     return (task) => stages.publish(task);

@@ -86,7 +86,7 @@ export function matchPlan(record: RecordPairs): Plan<MatchJob, MatchResult> {
 /** Each lane takes every sixth tile, so that a replay asks for the same steps whichever finished first. */
 async function runStage<Task, Result>(steps: Steps, tenant: string, stage: Stage<Task, Result>): Promise<Result[]> {
   const { name, chunk, tasks, span } = stage;
-  const starts = tileStarts(tasks.map(chunk.work));
+  const starts = tileStarts(tasks.map(chunk.work), chunk.mostTasks);
   const results: Result[][] = [];
   const runLane = async (_: unknown, lane: number): Promise<void> => {
     for (let tile = lane; tile < starts.length; tile += LANES) {
@@ -103,13 +103,13 @@ async function runStage<Task, Result>(steps: Steps, tenant: string, stage: Stage
   return results.flat();
 }
 
-/** Cuts tasks into runs of at most `TILE_WORK`, or shorter ones where that would leave lanes idle. */
-function tileStarts(works: number[]): number[] {
+/** Cuts tasks into runs of at most `TILE_WORK` and `mostTasks`, or shorter ones where that would leave lanes idle. */
+function tileStarts(works: number[], mostTasks: number): number[] {
   const most = Math.min(TILE_WORK, works.reduce((sum, work) => sum + work, 0) / LANES);
   const starts: number[] = [];
   let filled = Infinity;
   works.forEach((work, task) => {
-    if (filled + work > most) {
+    if (filled + work > most || task - starts[starts.length - 1] === mostTasks) {
       starts.push(task);
       filled = 0;
     }

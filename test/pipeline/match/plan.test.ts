@@ -124,7 +124,11 @@ async function dryRun(dataset, pairs) {
   const outcome = await runPlan(plan, job, async (name, { kind, input, memory }) => {
     const { work } = MATCH_CHUNKS.find((chunk) => chunk.kind === kind);
     const result = { ok: true, output: input.tasks.map(answers[kind]), work: 0, milliseconds: 0, reused: false };
-    note(name, result, { memory, work: input.tasks.reduce((sum, task) => sum + work(task), 0) });
+    note(name, result, {
+      memory,
+      [kind]: input.tasks.length,
+      work: input.tasks.reduce((sum, task) => sum + work(task), 0),
+    });
     return result;
   });
   const most = (field) => Math.max(...steps.map((step) => step[field] ?? 0));
@@ -135,6 +139,9 @@ async function dryRun(dataset, pairs) {
   expect(most("bytes")).toBeLessThan(2 ** 20);
   expect(most("work")).toBeLessThanOrEqual(CHUNK_WORK);
   expect(most("memory")).toBeLessThanOrEqual(CHUNK_MEMORY);
+  // Longer tiles were measured to take more memory than they reserve.
+  expect(most("describe-tile")).toBe(2);
+  expect(most("publish-tile")).toBeLessThanOrEqual(6);
 }
 
 function datasetOf(count, vertices) {
@@ -154,4 +161,12 @@ test("so does the largest job that is accepted", async () => {
   const pairs = selectPairs(dataset, "all");
   expect(pairs.length).toBeGreaterThan(0.99 * MOST_PAIRS);
   await dryRun(dataset, pairs);
+});
+
+test("and one that spreads as many pairs over 5,000 shapes", async () => {
+  const pairs = Array.from({ length: MOST_PAIRS }, (_, i) => ({
+    from: i % 5000,
+    to: (i + 1 + Math.floor(i / 5000)) % 5000,
+  }));
+  await dryRun(datasetOf(5000, 500_000), pairs);
 });
