@@ -1,10 +1,13 @@
 /** The last refinement of a map: on all samples, and then between them, on the surfaces themselves. */
 import type { Arena } from "../linalg/arena.ts";
+import { pickRows } from "../mesh/arrays.ts";
+import { countLimbs } from "./describe/limbs.ts";
 import { MOST_FUNCTIONS } from "./describe/match-shape.ts";
 import { mirrorShape } from "./describe/mirror.ts";
 import { FINE } from "./describe/sampling.ts";
 import { finishPart, partPair } from "./partial/search-part.ts";
-import { type AlignmentSchedule, align, type Warp } from "./refine/align.ts";
+import { type Alignment, type AlignmentSchedule, align, type Warp } from "./refine/align.ts";
+import { fitRigidMotion } from "./refine/rigid-motion.ts";
 import { ZoomOut } from "./refine/zoom-out.ts";
 import {
   type Correspondence,
@@ -15,23 +18,58 @@ import {
   type ShapePair,
 } from "./sample-map.ts";
 
-/** The numbers of eigenfunctions in ZoomOut, before the alignment. */
-const SIZES = [40];
-/** The weights were chosen on a sixth of the benchmark's pairs of people, animals, apes and teeth. */
-const ALIKE: AlignmentSchedule = {
+interface FinishSchedule extends AlignmentSchedule {
+  /** The number of eigenfunctions that takes a map to the `FINE` samples. */
+  firstSize: number;
+  /** Each starts from the last one's map, and frees samples that sliding left in the wrong groove. */
+  passes: number;
+}
+
+/** The weights were chosen on a fifth to a half of the benchmark's pairs of whole shapes. */
+const POSED: FinishSchedule = {
+  firstSize: 40,
+  passes: 1,
   sizes: [56, MOST_FUNCTIONS],
-  projections: 44,
+  projections: 36,
   positionWeight: 80,
   normalWeight: 0.5,
   coveringWeight: 0.5,
-  smoothness: 1,
+  smoothness: 0.5,
+  toleratedStrain: 0.04,
+  isBraced: false,
+  flow: "bending",
 };
-/**
- * Where proportions differ, high eigenfunctions agree less, and the samples have farther to go. Poses of one body
- * mostly cost less than `UNLIKE_COST`.
- */
-const UNLIKE: AlignmentSchedule = { ...ALIKE, sizes: [20, 28, 40, 64], projections: 100, coveringWeight: 3 };
+/** Where proportions differ, high eigenfunctions agree less, and the samples have farther to go. */
+const UNLIKE: FinishSchedule = {
+  ...POSED,
+  firstSize: 64,
+  passes: 2,
+  sizes: [16, 24, 36, 48],
+  projections: 60,
+  positionWeight: 40,
+  normalWeight: 0.25,
+  coveringWeight: 8,
+  smoothness: 1,
+  toleratedStrain: 0.08,
+};
+/** For bones and teeth, whose proportions differ but which have no joints. */
+const RIGID: FinishSchedule = {
+  ...POSED,
+  passes: 2,
+  sizes: [48],
+  projections: 30,
+  coveringWeight: 1,
+  toleratedStrain: 0.2,
+  flow: "normals",
+};
+/** Poses of one body mostly cost less than this. */
 const UNLIKE_COST = 0.115;
+/** A map that costs less than this only bends the shape, however little. */
+const BENDING_COST = 0.06;
+/** What a rigid motion leaves between molars is 0.02 to 0.1, over the root of the area. */
+const RIGID_RESIDUAL = 0.11;
+/** A body has at least so many limbs, and joints even where two poses are nearly the same. */
+const BODY_LIMBS = 4;
 
 export interface FinishedMap {
   /** On the `FINE` samples, as is the warp. */
@@ -66,13 +104,22 @@ export function finishMap(arena: Arena, pair: ShapePair, start: Correspondence):
 
 /** Leaves the functional map in `zoomOut`, as does `finishPartial`. */
 function finishWhole(zoomOut: ZoomOut, start: Correspondence): Pick<FinishedMap, "map" | "warp"> {
-  const aligned = align(
-    zoomOut,
-    zoomOut.refine(start.map, SIZES, FINE),
-    (start.cost ?? 0) < UNLIKE_COST ? ALIKE : UNLIKE,
-  );
-  zoomOut.fit(aligned.map, zoomOut.functionCount);
-  return aligned;
+  const schedule = scheduleFor(zoomOut.pair, start);
+  const refined = (map: SampleMap): Alignment =>
+    align(zoomOut, zoomOut.refine(map, [schedule.firstSize], FINE), schedule);
+  let aligned = refined(start.map);
+  for (let pass = 1; pass < schedule.passes; pass++) aligned = refined(aligned.nearest);
+  zoomOut.fit(aligned.nearest, zoomOut.functionCount);
+  return { map: aligned.nearest, warp: aligned.warp };
+}
+
+function scheduleFor({ from, to }: ShapePair, { map, cost = 0 }: Correspondence): FinishSchedule {
+  const isRigid =
+    cost > BENDING_COST &&
+    Math.min(countLimbs(from), countLimbs(to)) < BODY_LIMBS &&
+    fitRigidMotion(from, pickRows(to.positions, map.forward, 3)).residual < RIGID_RESIDUAL;
+  if (isRigid) return RIGID;
+  return cost < UNLIKE_COST ? POSED : UNLIKE;
 }
 
 function finishPartial(arena: Arena, zoomOut: ZoomOut, start: Correspondence): Pick<FinishedMap, "map" | "warp"> {

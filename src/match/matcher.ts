@@ -3,6 +3,7 @@ import type { MatchShape } from "./describe/match-shape.ts";
 import { type FinishedMap, finishMap, inHand } from "./finish.ts";
 import { ASSIGNMENT_BYTES } from "./partial/assign-anchors.ts";
 import { partPair, searchPart } from "./partial/search-part.ts";
+import { alignmentBytes } from "./refine/align.ts";
 import { NearestSearch } from "./refine/nearest.ts";
 import { ZoomOut } from "./refine/zoom-out.ts";
 import {
@@ -52,11 +53,13 @@ export interface RepairedMap extends FoundMap {
 export const ANOTHER_MAP = 0.06;
 /** Each closed cycle counts as much as a cost that is lower by this factor. It settles close calls only. */
 const CLOSED_CYCLE = 0.96;
+/** Saves a new arena for a shape with more sites. Memory that is never touched costs nothing. */
+const SPARE_BYTES = 4e6;
 
-/** The stages of matching a pair. One matcher serves any number of pairs from the same 9 MB, or 30 MB with parts. */
+/** The stages of matching a pair. One matcher serves any number of pairs from the same 11 MB, or 30 MB with parts. */
 export class Matcher {
-  private arena = new Arena(ZoomOut.BYTES + NearestSearch.bytes(6));
-  private hasRoomForParts = false;
+  private arena: Arena | undefined;
+  private bytes = 0;
   private readonly asymmetries = new WeakMap<MatchShape, number>();
 
   /** From the two shapes alone. */
@@ -129,16 +132,14 @@ export class Matcher {
 
   /** Refines a map on all samples, and then between them, on the surfaces themselves. */
   finish(pair: ShapePair, start: Correspondence): FinishedMap {
-    return finishMap(this.arena, pair, start);
+    return finishMap(this.arenaFor(pair), pair, start);
   }
 
   private searchPartial(shapes: ShapePair, guess: PartialGuess): FoundMap {
-    if (!this.hasRoomForParts) this.arena = new Arena(ASSIGNMENT_BYTES);
-    this.hasRoomForParts = true;
     const isReversed = laidSide(guess) === "to";
     const handed = inHand(shapes, guess.reflected);
     const pair = partPair(isReversed ? reversePair(handed) : handed, guess.fused !== undefined);
-    const found = { ...bestOf(pair, searchPart(this.arena, pair)), reflected: guess.reflected };
+    const found = { ...bestOf(pair, searchPart(this.arenaOf(ASSIGNMENT_BYTES), pair)), reflected: guess.reflected };
     if (!isReversed) return found;
     const { coverage } = found;
     return {
@@ -157,7 +158,19 @@ export class Matcher {
   }
 
   private on<Result>(pair: ShapePair, work: (zoomOut: ZoomOut) => Result): Result {
-    return this.arena.scoped(() => work(new ZoomOut(pair, this.arena)));
+    const arena = this.arenaFor(pair);
+    return arena.scoped(() => work(new ZoomOut(pair, arena)));
+  }
+
+  private arenaFor(pair: ShapePair): Arena {
+    return this.arenaOf(ZoomOut.BYTES + NearestSearch.bytes(6) + alignmentBytes(pair));
+  }
+
+  private arenaOf(bytes: number): Arena {
+    if (this.arena !== undefined && bytes <= this.bytes) return this.arena;
+    this.bytes = bytes + SPARE_BYTES;
+    this.arena = new Arena(this.bytes);
+    return this.arena;
   }
 }
 

@@ -1,8 +1,9 @@
 /** Procrustes superimposition of surfaces with the same control mesh, under the mass matrix (Dryden and Mardia 2016). */
+
+import { nearestRotation } from "../../linalg/rotation.ts";
 import { multiply, type SparseMatrix } from "../../linalg/sparse.ts";
 import type { QuadMesh } from "../../mesh/types.ts";
 import { laplaceBeltrami } from "../../spectral/laplace-beltrami.ts";
-import { nearestRotation } from "../rotation.ts";
 
 /** Whether shapes are scaled to one size before they are compared. */
 export type SizePolicy = "remove" | "keep";

@@ -2,9 +2,9 @@
 import { Arena } from "../../linalg/arena.ts";
 import { BLOCK, SparseCholesky } from "../../linalg/cholesky.ts";
 import { analyzePattern, type CholeskyPattern } from "../../linalg/cholesky-pattern.ts";
+import { nearestRotation } from "../../linalg/rotation.ts";
 import type { SparseMatrix } from "../../linalg/sparse.ts";
 import { distanceBetween, intoFrame } from "../../mesh/measure.ts";
-import { nearestRotation } from "../rotation.ts";
 import { type Net, netAreas, netOf, type PlacedNet, placeNet } from "./net.ts";
 import { unitAreaFrame } from "./target.ts";
 

@@ -31,6 +31,9 @@ export function locateVertices(sites: Sites, inputPositions: Float64Array, point
 const MOST_TARGETS = 400_000;
 /** Neighbouring samples that land so many times farther apart than they were are not blended. */
 const TORN_STRETCH = 3;
+/** Over the root of the area: the distance that normals at a right angle count as, and a miss too small to look further. */
+const RIGHT_ANGLE = 0.01;
+const SURE_LANDING = 0.008;
 
 /** The vertices that a map may land on, filed under their nearest sites. Add all, in order, before asking. */
 export class VertexIndex {
@@ -125,12 +128,40 @@ export function movePoints(pair: ShapePair, warp: Warp, block: LocatedVertices):
 }
 
 /** Writes where a point goes, and returns the target's site there, or -1. */
-function land({ from, to }: ShapePair, warp: Warp, block: LocatedVertices, index: number, out: Float32Array): number {
+function land(pair: ShapePair, warp: Warp, block: LocatedVertices, index: number, out: Float32Array): number {
+  const { from, to } = pair;
   const sample = block.nearest[index] < 0 ? -1 : (warp.siteSamples ?? from.siteSamples)[block.nearest[index]];
   if (sample < 0 || warp.sites[sample] < 0) return -1;
   movePoint(from, warp, sample, block.positions, index, out);
-  const site = walkToNearest(to.sites.graph, to.sites.positions, warp.sites[sample], out, 0);
+  const site = facingSite(pair, warp, sample, block.nearest[index], out);
   return warp.overhang !== undefined && overhangOf(to.sites, site, out, 0) > warp.overhang ? -1 : site;
+}
+
+/**
+ * The target's site under a moved point. A walk from where its sample landed may end on the far side of a thin sheet,
+ * or of a hole that only one shape has. Walks from the sample's neighbours then compete with it.
+ */
+function facingSite({ from, to }: ShapePair, warp: Warp, sample: number, ownSite: number, point: Float32Array): number {
+  const { graph, positions, normals } = to.sites;
+  const own = from.sites.normals;
+  const x = rotated(warp.rotations, sample, 0, own[3 * ownSite], own[3 * ownSite + 1], own[3 * ownSite + 2]);
+  const y = rotated(warp.rotations, sample, 1, own[3 * ownSite], own[3 * ownSite + 1], own[3 * ownSite + 2]);
+  const z = rotated(warp.rotations, sample, 2, own[3 * ownSite], own[3 * ownSite + 1], own[3 * ownSite + 2]);
+  const length = Math.sqrt(x * x + y * y + z * z) || 1;
+  const { start, items } = from.levels[FINE].graph;
+  let best = -1;
+  let least = Infinity;
+  for (let link = start[sample] - 1; link < start[sample + 1] && least > SURE_LANDING ** 2; link++) {
+    const j = link < start[sample] ? sample : items[link];
+    if (warp.sites[j] < 0) continue;
+    const site = walkToNearest(graph, positions, warp.sites[j], point, 0);
+    const cosine = (x * normals[3 * site] + y * normals[3 * site + 1] + z * normals[3 * site + 2]) / length;
+    const cost = distanceBetween(point, 0, positions, site) ** 2 + RIGHT_ANGLE ** 2 * (1 - cosine);
+    if (cost >= least && best >= 0) continue;
+    least = cost;
+    best = site;
+  }
+  return best;
 }
 
 /** Blends the rigid motions of a sample and its neighbours (Sumner et al. 2007). */

@@ -1,10 +1,10 @@
 // As-rigid-as-possible deformation of a graph of points, in single precision with one point to a vector.
-// Points and normals are packed in threes and rotations in nines, by column; a spare number must follow each array.
 // Constraints (three columns), forces and the solver's own vectors are padded to fours.
 import { floatAt, integerAt, setFloat, setVector, vectorAt } from "../../linalg/kernels/shared/arrays";
 import { conjugateGradients } from "../../linalg/kernels/shared/conjugate-gradients";
 import { plusProduct } from "../../linalg/kernels/shared/vectors";
 import { CONSTRAINT_WIDTH } from "./layout";
+import { laneSum, packed, setPacked, splatAt, times, vector } from "./shared/points";
 
 /** Each doubles the power, so the leading eigenvector wins even when it leads by under a percent. */
 const SQUARINGS = 10;
@@ -13,39 +13,7 @@ const CONVERGED_TRACE: f32 = 0.998;
 /** The next iteration moves the goal anyway, so the global step need not be exact. */
 const SOLVER_TOLERANCE: f64 = 0.01;
 
-function packed(array: usize, index: i32): v128 {
-  return v128.and(v128.load(array + <usize>index * 12), i32x4(-1, -1, -1, 0));
-}
-
-function setPacked(array: usize, index: i32, value: v128): void {
-  v128.store64_lane(array + <usize>index * 12, value, 0);
-  v128.store32_lane(array + <usize>index * 12, value, 2, 8);
-}
-
-function splatAt(array: usize, index: i32): v128 {
-  return v128.load32_splat(array + ((<usize>index) << 2));
-}
-
-function laneSum(v: v128): f32 {
-  const pairs = f32x4.add(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
-  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
-}
-
-/** The matrix with columns a, b and c, times v. */
-function times(a: v128, b: v128, c: v128, v: v128): v128 {
-  const first = f32x4.mul(a, v128.shuffle<f32>(v, v, 0, 0, 0, 0));
-  return plusProduct(
-    plusProduct(first, b, v128.shuffle<f32>(v, v, 1, 1, 1, 1)),
-    c,
-    v128.shuffle<f32>(v, v, 2, 2, 2, 2),
-  );
-}
-
-function vector(x: f32, y: f32, z: f32, w: f32): v128 {
-  return f32x4.replace_lane(f32x4.replace_lane(f32x4.replace_lane(f32x4.splat(x), 1, y), 2, z), 3, w);
-}
-
-/** The same for four columns. */
+/** The matrix with columns a to d, times v. */
 function timesFour(a: v128, b: v128, c: v128, d: v128, v: v128): v128 {
   return plusProduct(inline.always(times(a, b, c, v)), d, v128.shuffle<f32>(v, v, 3, 3, 3, 3));
 }

@@ -10,3 +10,7 @@ export const SOLVER_WIDTH = 16;
 export const ORIENTING_FUNCTIONS = 5;
 /** Numbers that `addAnchorCosts` reads for each anchor. */
 export const ANCHOR_WIDTH = 8;
+/** So many features guide a flow, one to a lane. */
+export const FEATURES = 4;
+/** Numbers for each sample of a flow: the features, and their derivatives along x, y and z. */
+export const FEATURE_WIDTH = 16;

@@ -1,8 +1,12 @@
 /** Aligns two shapes in space as well as in the spectrum, after Smooth Shells (Eisenberger et al. 2020). */
+import { pickRows } from "../../mesh/arrays.ts";
 import { distanceBetween } from "../../mesh/measure.ts";
-import { walkToNearest } from "../graph.ts";
+import { FINE } from "../describe/sampling.ts";
 import type { SampleMap, ShapePair } from "../sample-map.ts";
-import type { ConstraintWeights, Deformation } from "./deformation.ts";
+import { type ConstraintWeights, Deformation } from "./deformation.ts";
+import { bendingFlow, type Flow, normalFlow } from "./flow.ts";
+import { Footpoints } from "./footpoints.ts";
+import { fitRigidMotion } from "./rigid-motion.ts";
 import type { ZoomOut } from "./zoom-out.ts";
 
 /** The source bent onto the target. */
@@ -30,8 +34,10 @@ export interface WarpErrorTerms {
 }
 
 export interface Alignment {
-  /** Of the level that the start had. */
+  /** From the last search, on the level that the start had. */
   map: SampleMap;
+  /** The samples that lie nearest to each other under the warp. */
+  nearest: SampleMap;
   warp: Warp;
   faults: WarpErrorTerms;
 }
@@ -48,6 +54,11 @@ export interface AlignmentSchedule {
   coveringWeight: number;
   /** As in `Deformation`. */
   smoothness: number;
+  toleratedStrain: number;
+  /** Whether links through the inside keep the cross-sections. */
+  isBraced: boolean;
+  /** What the `FINE` samples follow as they slide. For `normals`, the whole shape turns as one. */
+  flow?: "bending" | "normals";
 }
 
 /** The first rotations come mostly from the normals, since a map between samples is too rough to give them. */
@@ -59,7 +70,6 @@ const ANY_STRAIN = 100;
 /** A sample is held to its footpoint's tangent plane, and is nearly free to move within it. */
 const FOOTPOINT_WEIGHTS: ConstraintWeights = { point: 0.01, plane: 5 };
 const FOOTPOINT_NORMAL_WEIGHT = 0.1;
-const TOLERATED_STRAIN = 0.02;
 /** The share of each step that is taken again. The last rounds go without, so that the samples settle. */
 const MOMENTUM = 0.8;
 const SETTLING_ROUNDS = 2;
@@ -67,9 +77,17 @@ const LANDMARK_WEIGHT = 3;
 /** A landmark that has been met is still held a little, or it would spring away and back in turns. */
 const LANDMARK_HOLD: ConstraintWeights = { point: 0.5, plane: 0 };
 
+/** What `align` takes of its arena, beside the `ZoomOut`. */
+export function alignmentBytes({ to }: ShapePair): number {
+  return Deformation.bytes(FINE) + Footpoints.bytes(to);
+}
+
 export function align(zoomOut: ZoomOut, start: SampleMap, schedule: AlignmentSchedule): Alignment {
-  const { pair, search } = zoomOut;
-  return zoomOut.deformed(start, (deformation) => {
+  const { arena, pair, search } = zoomOut;
+  const count = start.forward.length;
+  const graph = schedule.isBraced ? pair.from.bracedGraphs[count] : pair.from.levels[count].graph;
+  return arena.scoped(() => {
+    const deformation = new Deformation(arena, pair.from, pickRows(pair.to.positions, start.forward, 3), graph);
     deformation.smoothness = schedule.smoothness;
     let map = start;
     deformAlong(pair, deformation, map, FIRST_DEFORMATION);
@@ -84,9 +102,15 @@ export function align(zoomOut: ZoomOut, start: SampleMap, schedule: AlignmentSch
       map = search.find();
       deformAlong(pair, deformation, map, LATER_DEFORMATION);
     }
-    const sites = projectFootpoints(pair, deformation, map, schedule);
+    const footpoints = new Footpoints(arena, pair, deformation, map);
+    slide(pair, deformation, footpoints, schedule);
+    const sites = footpoints.sites.slice();
     return {
       map,
+      nearest: {
+        forward: sites.map((site) => Math.max(pair.to.siteSamples[site], 0)),
+        backward: footpoints.covering.slice(),
+      },
       warp: { positions: deformation.positions.slice(), rotations: deformation.rotations.slice(), sites },
       faults: { strain: deformation.strain(), twist: deformation.twist(), tilt: tilt(pair, deformation, sites) },
     };
@@ -104,34 +128,29 @@ function deformAlong(pair: ShapePair, deformation: Deformation, map: SampleMap, 
   }
 }
 
-/** Alternates footpoint projection with ARAP, so the samples come to rest between the target's own. Returns their sites. */
-function projectFootpoints(
-  pair: ShapePair,
-  deformation: Deformation,
-  map: SampleMap,
-  schedule: AlignmentSchedule,
-): Int32Array {
-  const { projections: rounds, coveringWeight } = schedule;
-  const { from, to } = pair;
-  const { positions, count } = deformation;
-  const { graph } = from.levels[count];
-  const sites = map.forward.map((sample) => to.sampleSites[sample]);
-  const covering = map.backward.slice();
+/** Alternates footpoint projection with ARAP, so the samples come to rest between the target's own. */
+function slide(pair: ShapePair, deformation: Deformation, footpoints: Footpoints, schedule: AlignmentSchedule): void {
+  const { projections: rounds, coveringWeight, toleratedStrain } = schedule;
+  const { positions } = deformation;
+  const follow = schedule.flow && footpoints.follower(startFlow(pair, deformation, schedule.flow));
   const before = positions.slice();
-  for (let round = 0; ; round++) {
+  for (let round = 0; round < rounds; round++) {
     addMomentum(positions, before, round, rounds);
-    for (let i = 0; i < count; i++)
-      sites[i] = walkToNearest(to.sites.graph, to.sites.positions, sites[i], positions, i);
-    if (round === rounds) return sites;
-    for (let i = 0; i < count; i++) {
-      deformation.constrain(i, to.sites, sites[i], FOOTPOINT_WEIGHTS);
-      // Without this a short limb would leave the end of a longer one bare.
-      covering[i] = walkToNearest(graph, positions, covering[i], to.positions, i);
-      constrainIfApart(pair, deformation, covering[i], i, coveringWeight);
-    }
+    footpoints.project();
+    footpoints.constrain(FOOTPOINT_WEIGHTS, coveringWeight);
+    follow?.();
     constrainLandmarks(pair, deformation);
-    deformation.iterate(FOOTPOINT_NORMAL_WEIGHT, TOLERATED_STRAIN);
+    deformation.iterate(FOOTPOINT_NORMAL_WEIGHT, toleratedStrain);
   }
+  footpoints.project();
+}
+
+/** Normals only tell where a sample belongs while its rotation is not free to follow them. */
+function startFlow(pair: ShapePair, deformation: Deformation, flow: "bending" | "normals"): Flow {
+  if (flow === "bending") return bendingFlow(pair);
+  const { rotation } = fitRigidMotion(pair.from, deformation.positions);
+  deformation.holdRotation(rotation);
+  return normalFlow(pair, rotation);
 }
 
 /** Takes a share of the last step again, and notes where the samples were. */

@@ -23,7 +23,8 @@ const SOLVER_ITERATIONS = 10;
 
 /**
  * One shape's samples, bent towards another shape as rigidly as possible (Sorkine and Alexa 2007), with neighbouring
- * rotations kept alike (Levi and Gotsman 2015). Constrain samples, then `iterate`. It lives in its arena.
+ * rotations kept alike (Levi and Gotsman 2015). Constrain samples, then `iterate`. It lives in its arena,
+ * which serves one at a time.
  */
 export class Deformation {
   readonly count: number;
@@ -47,6 +48,7 @@ export class Deformation {
   private readonly targetNormals: Float32Array;
   private readonly strains: Float32Array;
   private readonly scratch: Float32Array;
+  private isHeld = false;
 
   /** What one takes of its arena. A sample has about eight links, and there is room for forty. */
   static bytes(count: number): number {
@@ -78,28 +80,23 @@ export class Deformation {
     this.targetNormals = arena.f32(4 * count);
     this.strains = arena.f32(count);
     this.scratch = arena.f32(SOLVER_WIDTH * count);
+    const [matrices, forces, normals] = [this.constraints, this.forces, this.targetNormals].map(
+      (sums) => sums.byteOffset,
+    );
+    arena.kernels.bindConstraints(this.positions.byteOffset, matrices, forces, normals);
   }
 
   /** Draws a sample towards point `index` of the target in the next iteration. */
   constrain(sample: number, target: OrientedPoints, index: number, { point, plane }: ConstraintWeights): void {
-    const { constraints, forces, targetNormals, positions } = this;
-    const x = target.normals[3 * index];
-    const y = target.normals[3 * index + 1];
-    const z = target.normals[3 * index + 2];
-    const height =
-      x * (target.positions[3 * index] - positions[3 * sample]) +
-      y * (target.positions[3 * index + 1] - positions[3 * sample + 1]) +
-      z * (target.positions[3 * index + 2] - positions[3 * sample + 2]);
-    for (let axis = 0, at = CONSTRAINT_WIDTH * sample; axis < 3; axis++, at += 4) {
-      const normal = target.normals[3 * index + axis];
-      const step = target.positions[3 * index + axis] - positions[3 * sample + axis];
-      constraints[at] += plane * normal * x;
-      constraints[at + 1] += plane * normal * y;
-      constraints[at + 2] += plane * normal * z;
-      constraints[at + axis] += point;
-      forces[4 * sample + axis] += point * step + plane * height * normal;
-      targetNormals[4 * sample + axis] += normal;
-    }
+    const { positions: p, normals: n } = target;
+    const at = 3 * index;
+    this.arena.kernels.constrainPoint(sample, p[at], p[at + 1], p[at + 2], n[at], n[at + 1], n[at + 2], point, plane);
+  }
+
+  /** From now on the whole shape turns by this one rotation, given by column, and only stretches. */
+  holdRotation(rotation: Float32Array): void {
+    for (let i = 0; i < this.count; i++) this.rotations.set(rotation, 9 * i);
+    this.isHeld = true;
   }
 
   /**
@@ -116,17 +113,18 @@ export class Deformation {
       ...[this.forces, this.strains, this.constraints, this.scratch],
     ].map((array) => array.byteOffset);
     const spacing = this.scale / Math.sqrt(count);
-    kernels.fitRotations(
-      rotations,
-      positions,
-      rest,
-      ...links,
-      count,
-      normals,
-      targetNormals,
-      normalWeight * spacing ** 2,
-      this.smoothness * spacing ** 2,
-    );
+    if (!this.isHeld)
+      kernels.fitRotations(
+        rotations,
+        positions,
+        rest,
+        ...links,
+        count,
+        normals,
+        targetNormals,
+        normalWeight * spacing ** 2,
+        this.smoothness * spacing ** 2,
+      );
     kernels.addLinkForces(forces, positions, rest, ...links, count, rotations, strains, tolerated * spacing);
     kernels.solveGlobalStep(forces, positions, constraints, ...links, count, SOLVER_ITERATIONS, scratch);
     for (const sums of [this.constraints, this.forces, this.targetNormals]) sums.fill(0);
@@ -193,7 +191,7 @@ export class Deformation {
 }
 
 /** A copy in the arena. The kernels read a triple as a vector of four, so one more number follows it. */
-function withSpare(arena: Arena, values: Float32Array): Float32Array {
+export function withSpare(arena: Arena, values: Float32Array): Float32Array {
   const copy = arena.f32(values.length + 1).subarray(0, values.length);
   copy.set(values);
   return copy;

@@ -4,14 +4,12 @@
  */
 
 import type { Arena } from "../../linalg/arena.ts";
-import { pickRows } from "../../mesh/arrays.ts";
 import { DESCRIPTOR_COUNT } from "../describe/descriptors.ts";
 import { GRADIENT_FUNCTIONS, type MatchShape, MOST_FUNCTIONS as WIDTH } from "../describe/match-shape.ts";
 import { FINE } from "../describe/sampling.ts";
 import { Dijkstra } from "../graph.ts";
 import { ORIENTING_FUNCTIONS } from "../kernels/layout.ts";
 import type { SampleMap, ShapePair } from "../sample-map.ts";
-import { Deformation } from "./deformation.ts";
 import { type Embedding, NearestSearch } from "./nearest.ts";
 import { ORIENTATION_ROWS, writeOrientation } from "./orientation.ts";
 
@@ -21,7 +19,7 @@ const LANDMARK_REACH = 0.4;
 /** Weights of squared differences in the search, for each eigenfunction in it. */
 const DESCRIPTOR_WEIGHT = 0.03;
 /** Fine samples lie close enough to follow the descriptors' detail. */
-const FINE_DESCRIPTOR_WEIGHT = 0.12;
+const FINE_DESCRIPTOR_WEIGHT = 0.06;
 const ORIENTATION_WEIGHT = 0.15;
 const LANDMARK_WEIGHT = 20;
 /** More eigenfunctions than this tell front from back on their own. */
@@ -39,6 +37,7 @@ interface Basis {
 }
 
 export class ZoomOut {
+  readonly arena: Arena;
   readonly pair: ShapePair;
   readonly search: NearestSearch;
   /** As many as both shapes have. */
@@ -46,7 +45,6 @@ export class ZoomOut {
   /** `WIDTH` x `WIDTH`. Column j holds the coefficients, on `from`, of eigenfunction j of `to`. */
   readonly matrix: Float32Array;
   private readonly transposed: Float32Array;
-  private readonly arena: Arena;
   private readonly from: Basis;
   private readonly to: Basis;
   private readonly gradients: Float32Array;
@@ -59,8 +57,7 @@ export class ZoomOut {
   /** What one takes of its arena. */
   static readonly BYTES =
     4 * (FINE * (5 * WIDTH + 2 * (GRADIENT_FUNCTIONS + ORIENTATION_ROWS) + 2) + 2 * WIDTH * WIDTH) +
-    NearestSearch.bytes(DIMENSIONS) +
-    Deformation.bytes(FINE);
+    NearestSearch.bytes(DIMENSIONS);
 
   constructor(pair: ShapePair, arena: Arena) {
     this.arena = arena;
@@ -148,12 +145,6 @@ export class ZoomOut {
       writeOrientation(this.arena, this.orientation, this.scratch, pair.to.eigenvalues.subarray(0, size), count);
       search.addRows(this.orientation, this.targetOrientation, ORIENTATION_WEIGHT * size);
     }
-  }
-
-  /** Lends `work` the source's samples, each placed where the map takes it. */
-  deformed<Result>({ forward }: SampleMap, work: (deformation: Deformation) => Result): Result {
-    const { arena, pair } = this;
-    return arena.scoped(() => work(new Deformation(arena, pair.from, pickRows(pair.to.positions, forward, 3))));
   }
 
   private transfer(out: Embedding, basis: Basis, matrix: Float32Array, size: number, count: number): void {

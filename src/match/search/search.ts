@@ -50,6 +50,8 @@ const POLISH: AlignmentSchedule = {
   normalWeight: 0.2,
   coveringWeight: 0.1,
   smoothness: 0.1,
+  toleratedStrain: 0.02,
+  isBraced: true,
 };
 
 /** Maps on the `MEDIUM` samples, in no order. */

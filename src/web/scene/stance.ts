@@ -1,6 +1,6 @@
 /** How shapes are turned before the camera, which looks at them from +z with y up. */
 import { Box3, MathUtils, Matrix3, Matrix4, Quaternion, Vector3 } from "three";
-import { nearestRotation } from "../../atlas/rotation.ts";
+import { nearestRotation } from "../../linalg/rotation.ts";
 import type { Drawing } from "../analysis/layers.ts";
 import { UP_AXES, type Up } from "./upright.ts";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { determinant, Matrix, SingularValueDecomposition } from "ml-matrix";
 import { expect, it } from "vitest";
-import { nearestRotation } from "../../src/atlas/rotation.ts";
+import { nearestRotation } from "../../src/linalg/rotation.ts";
 
 it("gives the rotation of Kabsch's method, at any scale and for flat or mirrored covariances", () => {
   const entries = fc.array(fc.integer({ min: -3, max: 3 }), { minLength: 9, maxLength: 9 });

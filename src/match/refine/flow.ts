@@ -1,0 +1,77 @@
+/** What tells a sample where along the target's surface it belongs, finer than eigenfunctions can. */
+import { normalise } from "../../mesh/measure.ts";
+import type { MatchShape } from "../describe/match-shape.ts";
+import { FINE } from "../describe/sampling.ts";
+import { tangentGradients } from "../describe/tangents.ts";
+import { FEATURE_WIDTH, FEATURES } from "../kernels/layout.ts";
+import type { ShapePair } from "../sample-map.ts";
+import { rotated } from "./deformation.ts";
+
+export interface Flow {
+  /** `FEATURE_WIDTH` numbers for each `FINE` sample. */
+  from: Float32Array;
+  to: Float32Array;
+  /** Of each feature's squared difference, for each unit of area. */
+  weights: number[];
+  /** The squared difference that counts half. */
+  tolerated: number;
+}
+
+/** Chosen on bodies, and on molars and skulls. With three times the weights, samples begin to tear loose. */
+const BENDING = { weights: [0.5, 0.35, 0.18, 0.18], tolerated: 0.1 };
+const NORMALS = { weights: [5, 5, 5, 0.05], tolerated: 0.12 };
+
+/** Follows the two finer scales of the bending descriptors, which a pose hardly alters. */
+export function bendingFlow(pair: ShapePair): Flow {
+  const [from, to] = [pair.from, pair.to].map((shape) =>
+    featureRecords(shape, (sample, feature) => shape.descriptors[feature * FINE + sample]),
+  );
+  return { from, to, ...BENDING };
+}
+
+/**
+ * Follows the normals, which brings cusp to cusp and groove to groove, and the finest curvature.
+ *
+ * @param rotation by column: it takes all of `from` to `to`
+ */
+export function normalFlow({ from, to }: ShapePair, rotation: Float32Array): Flow {
+  const records = (shape: MatchShape, turn: Float32Array): Float32Array => {
+    const normals = cellNormals(shape);
+    return featureRecords(shape, (i, feature) =>
+      feature < 3
+        ? rotated(turn, 0, feature, normals[3 * i], normals[3 * i + 1], normals[3 * i + 2])
+        : shape.descriptors[i],
+    );
+  };
+  const unturned = Float32Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
+  return { from: records(from, rotation), to: records(to, unturned), ...NORMALS };
+}
+
+/** The normal at the sample itself would tell of detail that lies between samples. */
+function cellNormals({ sites, siteSamples }: MatchShape): Float32Array {
+  const normals = new Float32Array(3 * FINE);
+  for (let site = 0; site < siteSamples.length; site++) {
+    if (siteSamples[site] < 0) continue;
+    for (let axis = 0; axis < 3; axis++) normals[3 * siteSamples[site] + axis] += sites.normals[3 * site + axis];
+  }
+  for (let sample = 0; sample < FINE; sample++) normalise(normals, sample);
+  return normals;
+}
+
+function featureRecords(shape: MatchShape, valueAt: (sample: number, feature: number) => number): Float32Array {
+  const values = new Float32Array(FEATURES * FINE);
+  for (let k = 0; k < values.length; k++) values[k] = valueAt(Math.floor(k / FEATURES), k % FEATURES);
+  const gradients = tangentGradients(shape, shape.levels[FINE].graph, values, FEATURES);
+  const { frames } = shape;
+  const records = new Float32Array(FEATURE_WIDTH * FINE);
+  for (let i = 0; i < FINE; i++) {
+    for (let feature = 0, at = FEATURE_WIDTH * i; feature < FEATURES; feature++, at++) {
+      const u = gradients[2 * FINE * feature + i];
+      const v = gradients[2 * FINE * feature + FINE + i];
+      records[at] = values[FEATURES * i + feature];
+      for (let axis = 0; axis < 3; axis++)
+        records[at + FEATURES * (1 + axis)] = u * frames[6 * i + axis] + v * frames[6 * i + 3 + axis];
+    }
+  }
+  return records;
+}
