@@ -42,3 +42,13 @@ it("changes a shape's hand only for a clear gain", () => {
   expect(bestOf([member(0.62, 0.2), mirrored(0.5)]).reflected).toBe(true);
   expect(bestOf([member(0.6, 1), mirrored(0.4)]).reflected).toBe(true);
 });
+
+it("gives up a hand that was a close call, or that most other matches speak against", () => {
+  const tooth = (distortion, confidence, reflected) =>
+    member(distortion, confidence, { reflected, likeness: 0.95, triedBothHands: true });
+  expect(bestOf([tooth(0.5, 0.41, false), tooth(0.44, 0.9, true)]).reflected).toBe(true);
+  expect(bestOf([tooth(0.5, 0.7, false), tooth(0.44, 0.9, true)]).reflected).toBe(false);
+  expect(bestOf([tooth(0.5, 0.7, false), tooth(0.44, 0.9, true), tooth(0.45, 0.8, true)]).reflected).toBe(true);
+  const symmetric = member(0.35, 0.41, { likeness: 0.95, triedBothHands: false });
+  expect(bestOf([symmetric, { ...symmetric, distortion: 0.3, reflected: true }]).reflected).toBe(false);
+});

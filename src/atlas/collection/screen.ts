@@ -55,11 +55,23 @@ export function isDoubtful(one: Registered, typical: number): boolean {
   return !isSound(one, typical) || one.confidence < LOW_CONFIDENCE;
 }
 
+/**
+ * Whether another hand must win by much. Not if the first match failed. Nor if the shapes are known to have a hand, and
+ * that match was a close call or most others chose the other one.
+ */
+function isHandSettled(first: Registered, others: Registered[]): boolean {
+  if (!isPlausible(first)) return false;
+  if (!first.triedBothHands) return true;
+  const votes = [first, ...others].filter(({ triedBothHands }) => triedBothHands);
+  const against = votes.filter(({ reflected }) => reflected !== first.reflected);
+  return first.confidence >= LOW_CONFIDENCE && 2 * against.length <= votes.length;
+}
+
 /** The first, unless another is clearly less distorted. Other matches that end as well lend it their confidence. */
 export function bestOf<Candidate extends Registered>([first, ...others]: Candidate[]): Candidate {
+  const isSettled = isHandSettled(first, others);
   const cost = (one: Candidate): number => {
-    // The hand of a match that failed says nothing.
-    if (one.reflected !== first.reflected && isPlausible(first))
+    if (one.reflected !== first.reflected && isSettled)
       return (one.distortion + REFLECTION_MARGIN) / REFLECTION_GAIN;
     return one === first ? one.distortion : one.distortion / GAIN;
   };

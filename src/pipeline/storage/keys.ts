@@ -7,7 +7,7 @@
 import { digestJson } from "./digest.ts";
 
 /** Raise this when a change to the numerics must not be mixed with checkpoints or results from before it. */
-export const PIPELINE_VERSION = 2;
+export const PIPELINE_VERSION = 3;
 
 export const WORK_ROOT = "work/";
 
