@@ -125,12 +125,15 @@ function scheduleFor({ from, to }: ShapePair, { map, cost = 0 }: Correspondence)
 function finishPartial(arena: Arena, zoomOut: ZoomOut, start: Correspondence): Pick<FinishedMap, "map" | "warp"> {
   const { pair, functionCount } = zoomOut;
   const isFused = start.fused !== undefined;
-  if (laidSide(start) === "from") {
-    const { map, forward, covered } = finishPart(arena, partPair(pair, isFused), start.map);
+  const laidForward = (rough: SampleMap, isOntoFused: boolean): Pick<FinishedMap, "map" | "warp"> => {
+    const { map, forward, covered } = finishPart(arena, partPair(pair, isOntoFused), rough);
     zoomOut.fitCovered(map.backward, covered, functionCount);
     return { map, warp: forward };
-  }
+  };
+  if (laidSide(start) === "from") return laidForward(start.map, isFused);
   const { map, backward } = finishPart(arena, partPair(reversePair(pair), isFused), reverseMap(start.map));
+  // Now that its seams are known, the fused shape is torn along them and laid out itself, which is finer than the inverse.
+  if (isFused) return laidForward(reverseMap(map), false);
   zoomOut.fitCovered(map.forward, Array(FINE).fill(true), functionCount);
   return { map: reverseMap(map), warp: backward };
 }

@@ -2,6 +2,7 @@ import { Arena } from "../linalg/arena.ts";
 import type { MatchShape } from "./describe/match-shape.ts";
 import { type FinishedMap, finishMap, inHand } from "./finish.ts";
 import { ASSIGNMENT_BYTES } from "./partial/assign-anchors.ts";
+import { LAYING_DIMENSIONS } from "./partial/lay-part.ts";
 import { partPair, searchPart } from "./partial/search-part.ts";
 import { alignmentBytes } from "./refine/align.ts";
 import { NearestSearch } from "./refine/nearest.ts";
@@ -163,7 +164,7 @@ export class Matcher {
   }
 
   private arenaFor(pair: ShapePair): Arena {
-    return this.arenaOf(ZoomOut.BYTES + NearestSearch.bytes(6) + alignmentBytes(pair));
+    return this.arenaOf(ZoomOut.BYTES + NearestSearch.bytes(LAYING_DIMENSIONS) + alignmentBytes(pair));
   }
 
   private arenaOf(bytes: number): Arena {

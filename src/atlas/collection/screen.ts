@@ -71,8 +71,7 @@ function isHandSettled(first: Registered, others: Registered[]): boolean {
 export function bestOf<Candidate extends Registered>([first, ...others]: Candidate[]): Candidate {
   const isSettled = isHandSettled(first, others);
   const cost = (one: Candidate): number => {
-    if (one.reflected !== first.reflected && isSettled)
-      return (one.distortion + REFLECTION_MARGIN) / REFLECTION_GAIN;
+    if (one.reflected !== first.reflected && isSettled) return (one.distortion + REFLECTION_MARGIN) / REFLECTION_GAIN;
     return one === first ? one.distortion : one.distortion / GAIN;
   };
   const best = others.reduce((leader, other) => (cost(other) < cost(leader) ? other : leader), first);

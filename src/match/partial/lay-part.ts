@@ -3,6 +3,7 @@ import type { Arena } from "../../linalg/arena.ts";
 import { pickRows } from "../../mesh/arrays.ts";
 import { distanceBetween } from "../../mesh/measure.ts";
 import { overhangOf } from "../describe/boundary.ts";
+import { DESCRIPTOR_COUNT } from "../describe/descriptors.ts";
 import type { MatchShape } from "../describe/match-shape.ts";
 import { COARSE, MEDIUM } from "../describe/sampling.ts";
 import { Dijkstra, filterLinks, type Graph, walkToNearest } from "../graph.ts";
@@ -14,9 +15,10 @@ import {
   type Warp,
   type WarpErrorTerms,
 } from "../refine/align.ts";
-import { Deformation } from "../refine/deformation.ts";
+import { type ConstraintWeights, Deformation } from "../refine/deformation.ts";
 import { NearestSearch } from "../refine/nearest.ts";
 import type { SampleMap, ShapePair } from "../sample-map.ts";
+import { constrainToHull } from "./hull.ts";
 
 /** The stages' constraints, their weight on the normals, and the strain beyond which links soften. */
 const FOLLOWING = { weights: { point: 0.3, plane: 0 }, normals: 0.3, tolerated: 1, rounds: 4 };
@@ -24,6 +26,9 @@ const SEARCHING = { weights: { point: 0.1, plane: 0.5 }, normals: 0.3, tolerated
 const PROJECTING = { weights: { point: 0.01, plane: 5 }, normals: 0.1, tolerated: 0.03 };
 /** In the search for nearest points, normals a radian apart count as this distance. */
 const NORMAL_DISTANCE = 0.09;
+/** So does a standard deviation of a bending descriptor, between shapes of one scale. */
+const DESCRIPTOR_DISTANCE = 0.022;
+export const LAYING_DIMENSIONS = 6 + DESCRIPTOR_COUNT;
 const COVERING_WEIGHT = 0.1;
 /** What lies farther from the part's image than this is taken to be missing from the part, and draws nothing. */
 const COVERING_REACH = 0.12;
@@ -81,12 +86,14 @@ export function layPart(
 
     const sites = images.map((sample) => to.sampleSites[sample]);
     const dijkstra = new Dijkstra(to.levels[MEDIUM].graph, to.positions);
-    const iterate = (stage: typeof PROJECTING, covering: [number, number][]): void => {
-      for (let i = 0; i < count; i++) {
-        if (overhangOf(to.sites, sites[i], deformation.positions, i) > LOOSE_OVERHANG) continue;
-        deformation.constrain(i, to.sites, sites[i], stage.weights);
-      }
-      for (const [here, there] of covering) constrainIfApart(pair, deformation, here, there, COVERING_WEIGHT);
+    let bare: [number, number][] = [];
+    let covering: Int32Array = new Int32Array(count);
+    const findBare = (): void => {
+      if (!opened) bare = bareSamples(pair, dijkstra, sites, deformation.scale);
+    };
+    const iterate = (stage: typeof PROJECTING): void => {
+      if (opened) constrainToHull(pair, deformation, sites, covering, stage.weights);
+      else constrainToWhole(pair, deformation, sites, bare, stage.weights);
       constrainLandmarks(pair, deformation);
       deformation.iterate(stage.normals, stage.tolerated);
     };
@@ -95,7 +102,7 @@ export function layPart(
         sites[i] = walkToNearest(to.sites.graph, to.sites.positions, sites[i], deformation.positions, i);
     };
 
-    const search = new NearestSearch(arena, 6);
+    const search = new NearestSearch(arena, LAYING_DIMENSIONS);
     const findNearest = (): SampleMap => {
       const normals = deformation.normals();
       search.begin(count);
@@ -103,22 +110,24 @@ export function layPart(
         search.add(deformation.positions, to.positions, 1, axis, 3);
         search.add(normals, to.normals, NORMAL_DISTANCE ** 2, axis, 3);
       }
+      if (opened) search.addRows(from.descriptors, to.descriptors, DESCRIPTOR_DISTANCE ** 2);
       return search.find();
     };
     for (let round = 0; round < searches; round++) {
-      sites.set(findNearest().forward.map((sample) => to.sampleSites[sample]));
-      const covering = bareSamples(pair, dijkstra, sites, deformation.scale);
-      for (let repeat = 0; repeat < 2; repeat++) iterate(SEARCHING, covering);
+      const { forward, backward } = findNearest();
+      sites.set(forward.map((sample) => to.sampleSites[sample]));
+      covering = backward;
+      findBare();
+      for (let repeat = 0; repeat < 2; repeat++) iterate(SEARCHING);
     }
 
     const before = deformation.positions.slice();
-    let covering: [number, number][] = [];
     for (let round = 0; round < projections; round++) {
       addMomentum(deformation.positions, before, round, projections);
       project();
-      if (round % 4 === 0) covering = bareSamples(pair, dijkstra, sites, deformation.scale);
+      if (round % 4 === 0) findBare();
       if (round % 4 === 3) deformation.resize(deformation.stretch());
-      iterate(PROJECTING, covering);
+      iterate(PROJECTING);
     }
     project();
     const { scale } = deformation;
@@ -133,6 +142,21 @@ export function layPart(
       faults: { strain: deformation.strain(), twist: deformation.twist(), tilt: tilt(pair, deformation, sites) },
     };
   });
+}
+
+function constrainToWhole(
+  pair: PartPair,
+  deformation: Deformation,
+  sites: Int32Array,
+  bare: [number, number][],
+  weights: ConstraintWeights,
+): void {
+  const { sites: whole } = pair.to;
+  for (let i = 0; i < deformation.count; i++) {
+    if (overhangOf(whole, sites[i], deformation.positions, i) <= LOOSE_OVERHANG)
+      deformation.constrain(i, whole, sites[i], weights);
+  }
+  for (const [here, there] of bare) constrainIfApart(pair, deformation, here, there, COVERING_WEIGHT);
 }
 
 /** The part's links and braces, without those whose ends go to places far apart, as across the seam of a fused limb. */

@@ -3,7 +3,7 @@ import type { Arena } from "../../linalg/arena.ts";
 import { boundaryDistances } from "../describe/boundary.ts";
 import { convexity, turnInsideOut } from "../describe/mirror.ts";
 import { COARSE, FINE } from "../describe/sampling.ts";
-import type { SampleMap, ShapePair } from "../sample-map.ts";
+import { reversePair, type SampleMap, type ShapePair } from "../sample-map.ts";
 import { measureOneWay, partCost } from "../search/score.ts";
 import type { Candidate } from "../search/search.ts";
 import { startFromAnchors } from "./anchor-start.ts";
@@ -20,6 +20,8 @@ const POLISH_ROUNDS = [8, 16] as const;
 const FINISH_ROUNDS = [2, 50] as const;
 /** The distances, over the root of the part's area, from which a map's scale is read. */
 const SCALE_RANGE = [0.15, 0.35];
+/** Below this, differences in the descriptors' disagreement are noise. */
+const BENDING_FLOOR = 0.01;
 /** An open mesh keeps its file's winding. One that is more hollow than any bowl, by this much, was saved inside out. */
 const CLEARLY_CONVEX = 4;
 
@@ -35,19 +37,25 @@ export function partPair(shapes: ShapePair, isFused: boolean): PartPair {
 export function searchPart(arena: Arena, pair: PartPair): Candidate[] {
   // A part may have fused limbs too, as where an arm lies before the body in a range image.
   const anchors = spreadAnchors(arena, pair.opened ? pair.from : openSeams(pair.from));
-  return assignAnchors(arena, pair, anchors)
+  const finalists = assignAnchors(arena, pair, anchors)
     .slice(0, FINALISTS)
-    .map((assignment) => {
+    .map((assignment): Candidate => {
       const laid = layPart(arena, pair, startFromAnchors(pair, anchors, assignment), ...POLISH_ROUNDS);
       const { map, coverage } = invertWarp(pair, laid);
       const faults = { ...measureOneWay(pair, map.forward), ...laid.faults, anchors: assignment.energy };
-      return {
-        map,
-        ...(pair.opened ? { fused: "to" } : { part: "from", coverage }),
-        faults,
-        cost: partCost(faults, pair.opened ? 1 : laid.scale),
-      };
+      if (!pair.opened) return { map, part: "from", coverage, faults, cost: partCost(faults, laid.scale) };
+      // What lies hidden has no counterpart, so descriptors are compared from the fused side.
+      faults.bending = measureOneWay(reversePair(pair), map.backward).bending;
+      return { map, fused: "to", faults, cost: partCost(faults, 1) };
     });
+  return pair.opened ? chargedForBending(finalists) : finalists;
+}
+
+/** Hidden limbs cost nothing, so a wrong pose may strain no more than the right one. The descriptors tell them apart. */
+function chargedForBending(finalists: Candidate[]): Candidate[] {
+  const bending = ({ faults }: Candidate): number => faults.bending + BENDING_FLOOR;
+  const least = Math.min(...finalists.map(bending));
+  return finalists.map((one) => ({ ...one, cost: one.cost * Math.sqrt(bending(one) / least) }));
 }
 
 /** Refines a map from a part, on all samples. */
