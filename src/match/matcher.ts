@@ -140,7 +140,10 @@ export class Matcher {
     const isReversed = laidSide(guess) === "to";
     const handed = inHand(shapes, guess.reflected);
     const pair = partPair(isReversed ? reversePair(handed) : handed, guess.fused !== undefined);
-    const found = { ...bestOf(pair, searchPart(this.arenaOf(ASSIGNMENT_BYTES), pair)), reflected: guess.reflected };
+    const found = {
+      ...bestOf(pair, searchPart(this.arenaFor(pair, ASSIGNMENT_BYTES), pair)),
+      reflected: guess.reflected,
+    };
     if (!isReversed) return found;
     const { coverage } = found;
     return {
@@ -163,11 +166,8 @@ export class Matcher {
     return arena.scoped(() => work(new ZoomOut(pair, arena)));
   }
 
-  private arenaFor(pair: ShapePair): Arena {
-    return this.arenaOf(ZoomOut.BYTES + NearestSearch.bytes(LAYING_DIMENSIONS) + alignmentBytes(pair));
-  }
-
-  private arenaOf(bytes: number): Arena {
+  private arenaFor(pair: ShapePair, least: number = 0): Arena {
+    const bytes = Math.max(least, ZoomOut.BYTES + NearestSearch.bytes(LAYING_DIMENSIONS) + alignmentBytes(pair));
     if (this.arena !== undefined && bytes <= this.bytes) return this.arena;
     this.bytes = bytes + SPARE_BYTES;
     this.arena = new Arena(this.bytes);

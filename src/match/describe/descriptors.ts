@@ -10,7 +10,7 @@ export const DESCRIPTOR_COUNT = 2 * SMOOTHING_ROUNDS.length;
 /** Beyond this curvature, at unit area, the scale is logarithmic, so that fingers and claws do not drown the rest. */
 const TYPICAL_CURVATURE = 10;
 /** A descriptor that varies less is noise, as on a sphere, and is not blown up to unit variance. */
-const LEAST_DEVIATION = 0.05;
+export const LEAST_DEVIATION = 0.05;
 /** Integrals over a cell: the area, the normal's x, y and z, and the mean curvature. */
 const MOMENTS = 5;
 

@@ -2,7 +2,6 @@
  * A shape with fused limbs is the outer hull of a body whose limbs pass into each other. So all of the hull has a
  * counterpart on the body, and the body is free wherever it lies inside.
  */
-import { walkToNearest } from "../graph.ts";
 import { constrainIfApart } from "../refine/align.ts";
 import type { ConstraintWeights, Deformation } from "../refine/deformation.ts";
 import type { ShapePair } from "../sample-map.ts";
@@ -20,7 +19,7 @@ const COVERING_WEIGHT = 1;
  * Ties a deformation of the body `from` to the hull `to`, in the next iteration.
  *
  * @param sites the hull's nearest site for each sample
- * @param covering for each of the hull's samples, one of the body that was near; it is moved to the nearest
+ * @param covering for each of the hull's samples, the body's nearest
  */
 export function constrainToHull(
   pair: ShapePair,
@@ -29,7 +28,7 @@ export function constrainToHull(
   covering: Int32Array,
   { point, plane }: ConstraintWeights,
 ): void {
-  const { from, to } = pair;
+  const { to } = pair;
   const { positions, count } = deformation;
   const normals = deformation.normals();
   const drawing = { point: 0, plane: DRAWING_SHARE * plane };
@@ -43,7 +42,6 @@ export function constrainToHull(
     const hold = height < 0 ? 1 / (1 + (height / HIDDEN_DEPTH) ** 2 + ((1 - cosine) / HIDDEN_TURN) ** 2) : 1;
     if (hold > LEAST_HOLD) deformation.constrain(i, to.sites, sites[i], { point: hold * point, plane: hold * plane });
 
-    covering[i] = walkToNearest(from.levels[count].graph, positions, covering[i], to.positions, i);
     deformation.constrain(covering[i], to, i, drawing);
     constrainIfApart(pair, deformation, covering[i], i, COVERING_WEIGHT);
   }

@@ -5,8 +5,8 @@ import { distanceBetween } from "../../mesh/measure.ts";
 import { overhangOf } from "../describe/boundary.ts";
 import { DESCRIPTOR_COUNT } from "../describe/descriptors.ts";
 import type { MatchShape } from "../describe/match-shape.ts";
-import { COARSE, MEDIUM } from "../describe/sampling.ts";
-import { Dijkstra, filterLinks, type Graph, walkToNearest } from "../graph.ts";
+import { COARSE, FINE, MEDIUM } from "../describe/sampling.ts";
+import { Dijkstra, filterLinks, type Graph } from "../graph.ts";
 import {
   addMomentum,
   constrainIfApart,
@@ -16,6 +16,8 @@ import {
   type WarpErrorTerms,
 } from "../refine/align.ts";
 import { type ConstraintWeights, Deformation } from "../refine/deformation.ts";
+import { partFlow } from "../refine/flow.ts";
+import { Footpoints } from "../refine/footpoints.ts";
 import { NearestSearch } from "../refine/nearest.ts";
 import type { SampleMap, ShapePair } from "../sample-map.ts";
 import { constrainToHull } from "./hull.ts";
@@ -84,10 +86,10 @@ export function layPart(
       deformation.iterate(pose ? FOLLOWING.normals : 1, FOLLOWING.tolerated);
     }
 
-    const sites = images.map((sample) => to.sampleSites[sample]);
+    const footpoints = new Footpoints(arena, pair, deformation, { forward: images, backward: new Int32Array(count) });
+    const { sites, covering } = footpoints;
     const dijkstra = new Dijkstra(to.levels[MEDIUM].graph, to.positions);
     let bare: [number, number][] = [];
-    let covering: Int32Array = new Int32Array(count);
     const findBare = (): void => {
       if (!opened) bare = bareSamples(pair, dijkstra, sites, deformation.scale);
     };
@@ -96,10 +98,6 @@ export function layPart(
       else constrainToWhole(pair, deformation, sites, bare, stage.weights);
       constrainLandmarks(pair, deformation);
       deformation.iterate(stage.normals, stage.tolerated);
-    };
-    const project = (): void => {
-      for (let i = 0; i < count; i++)
-        sites[i] = walkToNearest(to.sites.graph, to.sites.positions, sites[i], deformation.positions, i);
     };
 
     const search = new NearestSearch(arena, LAYING_DIMENSIONS);
@@ -116,27 +114,30 @@ export function layPart(
     for (let round = 0; round < searches; round++) {
       const { forward, backward } = findNearest();
       sites.set(forward.map((sample) => to.sampleSites[sample]));
-      covering = backward;
+      covering.set(backward);
       findBare();
       for (let repeat = 0; repeat < 2; repeat++) iterate(SEARCHING);
     }
 
+    const follow =
+      count === FINE && !opened ? footpoints.follower(partFlow(pair, sites, deformation.scale)) : undefined;
     const before = deformation.positions.slice();
     for (let round = 0; round < projections; round++) {
       addMomentum(deformation.positions, before, round, projections);
-      project();
+      footpoints.project();
       if (round % 4 === 0) findBare();
       if (round % 4 === 3) deformation.resize(deformation.stretch());
+      follow?.();
       iterate(PROJECTING);
     }
-    project();
+    footpoints.project();
     const { scale } = deformation;
     return {
       ...(opened && { nearest: findNearest().backward }),
       warp: {
         positions: deformation.positions.slice(),
         rotations: deformation.rotations.map((value) => scale * value),
-        sites,
+        sites: sites.slice(),
       },
       scale,
       faults: { strain: deformation.strain(), twist: deformation.twist(), tilt: tilt(pair, deformation, sites) },

@@ -77,9 +77,9 @@ const LANDMARK_WEIGHT = 3;
 /** A landmark that has been met is still held a little, or it would spring away and back in turns. */
 const LANDMARK_HOLD: ConstraintWeights = { point: 0.5, plane: 0 };
 
-/** What `align` takes of its arena, beside the `ZoomOut`. */
-export function alignmentBytes({ to }: ShapePair): number {
-  return Deformation.bytes(FINE) + Footpoints.bytes(to);
+/** What it takes of an arena to bend either shape onto the other. */
+export function alignmentBytes({ from, to }: ShapePair): number {
+  return Deformation.bytes(FINE) + Math.max(Footpoints.bytes(from), Footpoints.bytes(to));
 }
 
 export function align(zoomOut: ZoomOut, start: SampleMap, schedule: AlignmentSchedule): Alignment {
