@@ -32,10 +32,20 @@ export interface FitState {
 export const MOST_ITERATIONS = 18;
 /** More target points than this for each control vertex add time, but no accuracy. */
 export const MOST_POINTS_PER_VERTEX = 200;
-/** The fit ends once an iteration lowers the energy by less than this share. */
-const LEAST_GAIN = 1e-3;
+
+interface Pace {
+  /** The fit ends once an iteration with a search lowers the energy by less than this share. */
+  leastGain: number;
+  /** Every so many iterations, and after a small gain, points far from the surface search for a better sheet of it. */
+  searchPeriod: number;
+}
+
+const THOROUGH: Pace = { leastGain: 1e-3, searchPeriod: 6 };
 /** A scan ends sooner, since what is left to gain is far below its noise. */
-const LEAST_NOISY_GAIN = 3e-3;
+const NOISY: Pace = { leastGain: 3e-3, searchPeriod: 6 };
+/** So does a mesh with few vertices for each control vertex: the surface is soon far closer to them than its facets are. */
+const SPARSE: Pace = { leastGain: 1e-2, searchPeriod: 4 };
+const SPARSE_POINTS_PER_VERTEX = [2, 6];
 /** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */
 const FIRST_DAMPING = 0.03;
 const LEAST_DAMPING = 1e-4;
@@ -45,8 +55,6 @@ const MOST_CARRY = 0.6;
 /** See `stepsToTry`. It is shortened whenever it fails, as where distances are so small that their penalty is quadratic. */
 const STRETCH = 1.8;
 const SHORTENING = 0.3;
-/** Every so many iterations, points that are far from the surface look for a better sheet of it. */
-const SEARCH_PERIOD = 6;
 
 /** @param control a quad mesh whose vertices lie near the target */
 export function startFit(control: QuadMesh, target: FitTarget): FitState {
@@ -88,14 +96,20 @@ export function advanceFit(
   const vertexCount = from.positions.length / 3;
   const points = thinTarget(target, MOST_POINTS_PER_VERTEX * vertexCount);
   const problem = new FitProblem(from.quads, vertexCount, from.spacing, points, resolveFitOptions(options));
-  const leastGain = target.noise > 0 ? LEAST_NOISY_GAIN : LEAST_GAIN;
+  const pace = paceFor(target, vertexCount);
   // Version 1 did not thin its target.
   let state = from.contacts?.footpoints.faces.length === points.weights.length ? from : { ...from, contacts: null };
-  for (let i = 0; i < iterations && !state.done; i++) state = iterate(problem, state, leastGain);
+  for (let i = 0; i < iterations && !state.done; i++) state = iterate(problem, state, pace);
   return state;
 }
 
-function iterate(problem: FitProblem, state: FitState, leastGain: number): FitState {
+function paceFor({ noise, weights }: FitTarget, vertexCount: number): Pace {
+  if (noise > 0) return NOISY;
+  const points = weights.reduce((count, weight) => count + Number(weight === 1), 0) / vertexCount;
+  return points > SPARSE_POINTS_PER_VERTEX[0] && points < SPARSE_POINTS_PER_VERTEX[1] ? SPARSE : THOROUGH;
+}
+
+function iterate(problem: FitProblem, state: FitState, { leastGain, searchPeriod }: Pace): FitState {
   let { contacts, next } = state;
   if (!next) {
     next = {
@@ -106,17 +120,18 @@ function iterate(problem: FitProblem, state: FitState, leastGain: number): FitSt
     contacts = problem.contacts();
   }
   const { energy, step } = next;
-  const search = state.energies.length % SEARCH_PERIOD === 0;
+  const search =
+    state.energies.length % searchPeriod === 0 || energy > (1 - leastGain) * (state.energies.at(-2) ?? Infinity);
   for (const [attempt, { length, carry }] of stepsToTry(problem.q, next.stretch, state.energies.length).entries()) {
     const momentum = step.map((value, i) => length * value + carry * state.momentum[i]);
     const positions = state.positions.map((value, i) => value + momentum[i]);
     const lower = problem.moveTo(positions, contacts, search);
     // A lengthened step that gains little may have overshot to the far side of the minimum, so it cannot end the fit.
-    if (!(lower < (attempt === 0 ? 1 - leastGain : 1) * energy)) continue;
+    if (!(lower < (attempt === 0 ? 1 - THOROUGH.leastGain : 1) * energy)) continue;
     const energies = [...state.energies, lower];
     const damping = Math.max(LEAST_DAMPING, state.damping * (attempt === 0 ? EASING : 2 ** attempt));
     const stretch = attempt === 0 ? next.stretch : SHORTENING * next.stretch;
-    const done = energies.length >= MOST_ITERATIONS || lower > (1 - leastGain) * energy;
+    const done = energies.length >= MOST_ITERATIONS || (search && lower > (1 - leastGain) * energy);
     const moved = { ...state, positions, contacts: problem.contacts(), momentum, damping, energies, done };
     return { ...moved, version: 2, next: done ? undefined : { energy: lower, step: problem.step(damping), stretch } };
   }

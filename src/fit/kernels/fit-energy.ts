@@ -49,8 +49,16 @@ export function bindTethers(
   useTethers(pointCount, tree, radii, oriented, slack, anchors, residuals);
 }
 
-export function setFitModel(exponent: f32, floor: f32, curved: bool, withTangents: bool, sampleFoldWeight: f32): void {
-  usePenalty(exponent, floor);
+export function setFitModel(
+  exponent: f32,
+  floor: f32,
+  far: f32,
+  farBoost: f32,
+  curved: bool,
+  withTangents: bool,
+  sampleFoldWeight: f32,
+): void {
+  usePenalty(exponent, floor, far, farBoost);
   secondOrder = curved;
   tangentsInMatrix = withTangents;
   foldWeight = sampleFoldWeight;

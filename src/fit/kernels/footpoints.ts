@@ -8,6 +8,7 @@ import {
   neighbourSquares,
   neighbours,
 } from "../../mesh/kernels/search/point-tree";
+import { findNearestDisc, measureDiscs } from "./surface/discs";
 import {
   contacts,
   faces,
@@ -37,6 +38,9 @@ const SIDEWAYS_FACTOR: f32 = 0.15;
 /** A start on a face that has been tried counts as this many times further. */
 const TRIED_FACTOR: f32 = 4;
 const SEARCH_STEPS = 8;
+/** A point that is still so many times too far looks for a sample whose disc is within this share of its distance. */
+const GRAVE_DOUBT: f32 = 4;
+const CLEARLY_NEARER: f32 = 0.8;
 
 const costs = memory.data(4 * CANDIDATES, 16);
 
@@ -58,6 +62,7 @@ export function bindSamples(count: i32, faceList: usize, uvList: usize, values: 
 /** Call before a search, if the samples have moved. */
 export function indexSamples(): void {
   buildPointTree(sampleTree, sampleValues, 2, sampleCount);
+  measureDiscs();
 }
 
 /** Moves the footpoints downhill, with at most `steps` steps. A point with no face stays so. */
@@ -112,6 +117,15 @@ function rankStarts(target: v128, outward: v128): i32 {
   return found;
 }
 
+/** The nearest samples may all lie on a finger, beside the large face that the point belongs on. */
+function tryNearestDisc(point: i32, outward: v128, cost: f32): void {
+  const target = vectorAt(targets, point);
+  const sample = findNearestDisc(target, outward, WRONG_SIDE_FACTOR, CLEARLY_NEARER * cost);
+  if (sample < 0) return;
+  slideFromSample(target, sample, SEARCH_STEPS);
+  if (sqrt<f32>(dot(footResidual, footResidual)) * sideFactor(footNormal, outward) < cost) keepFootpoint(point);
+}
+
 /**
  * Tries other starts for the points that are further than `doubt` from their footpoints.
  * @param oriented Whether the points' normals point outward. If so, a footpoint that faces away counts as further.
@@ -133,5 +147,6 @@ export function improveFootpoints(count: i32, doubt: f32, tries: i32, oriented: 
       cost = other;
       keepFootpoint(point);
     }
+    if (cost > GRAVE_DOUBT * doubt) tryNearestDisc(point, outward, cost);
   }
 }

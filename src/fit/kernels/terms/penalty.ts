@@ -6,7 +6,13 @@ let q: f32 = 0;
 /** The penalty is rounded off at zero over this squared length, since the weight there would be infinite. */
 export let floorSquared: f32 = 0;
 
-export function usePenalty(exponent: f32, floor: f32): void {
+/** Well beyond this squared length, the penalty is 1 + `farBoost` times as high. */
+let farSquared: f32 = 1;
+let farBoost: f32 = 0;
+
+export function usePenalty(exponent: f32, floor: f32, far: f32, boost: f32): void {
+  farSquared = far * far;
+  farBoost = boost;
   q = exponent;
   floorSquared = floor * floor;
 }
@@ -38,15 +44,24 @@ function power(base: v128, exponent: v128): v128 {
 export function sumPenalties(count: i32, squares: usize, weights: usize, majorisers: usize): f64 {
   const floor = f32x4.splat(floorSquared);
   const half = f32x4.splat(q / 2);
+  const far = f32x4.splat(farSquared);
+  const boost = f32x4.splat(farBoost);
+  const steepness = f32x4.splat(2 * farBoost * farSquared);
   const atZero = power(floor, half);
   let sum = f64x2.splat(0);
   for (let i = 0; i < count >> 2; i++) {
     const base = f32x4.add(vectorAt(squares, i), floor);
     const raised = inline.always(power(base, half));
     const weight = vectorAt(weights, i);
-    setVector(majorisers, i, f32x4.div(f32x4.mul(f32x4.mul(weight, half), raised), base));
+    // The factor is 1 + boost * share², and `slope` is its derivative in `base`.
+    const inverse = f32x4.div(f32x4.splat(1), f32x4.add(base, far));
+    const share = f32x4.mul(base, inverse);
+    const factor = horner(1, boost, f32x4.mul(share, share));
+    const slope = f32x4.mul(f32x4.mul(steepness, share), f32x4.mul(inverse, inverse));
+    const relative = f32x4.add(slope, f32x4.div(f32x4.mul(factor, half), base));
+    setVector(majorisers, i, f32x4.mul(f32x4.mul(weight, raised), relative));
     // Adding base - base carries a NaN or an overflow through to the sum.
-    const terms = plusProduct(f32x4.sub(base, base), weight, f32x4.sub(raised, atZero));
+    const terms = plusProduct(f32x4.sub(base, base), weight, f32x4.sub(f32x4.mul(raised, factor), atZero));
     sum = f64x2.add(sum, f64x2.promote_low_f32x4(f32x4.add(terms, v128.shuffle<f32>(terms, terms, 2, 3, 0, 1))));
   }
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
