@@ -85,8 +85,9 @@ export class Dijkstra {
   readonly distances: Float64Array;
   /** The nearest source's label, or -1. */
   readonly labels: Int32Array;
+  /** Of each link. */
+  readonly lengths: Float32Array;
   private readonly graph: Graph;
-  private readonly lengths: Float32Array;
   private readonly heap: IndexedHeap;
 
   constructor(graph: Graph, positions: Float32Array) {

@@ -2,10 +2,9 @@ import { Arena } from "../linalg/arena.ts";
 import type { MatchShape } from "./describe/match-shape.ts";
 import { type FinishedMap, finishMap, inHand } from "./finish.ts";
 import { ASSIGNMENT_BYTES } from "./partial/assign-anchors.ts";
-import { LAYING_DIMENSIONS } from "./partial/lay-part.ts";
+import { LAYING_BYTES } from "./partial/lay-part.ts";
 import { partPair, searchPart } from "./partial/search-part.ts";
 import { alignmentBytes } from "./refine/align.ts";
-import { NearestSearch } from "./refine/nearest.ts";
 import { ZoomOut } from "./refine/zoom-out.ts";
 import {
   type Correspondence,
@@ -167,7 +166,7 @@ export class Matcher {
   }
 
   private arenaFor(pair: ShapePair, least: number = 0): Arena {
-    const bytes = Math.max(least, ZoomOut.BYTES + NearestSearch.bytes(LAYING_DIMENSIONS) + alignmentBytes(pair));
+    const bytes = Math.max(least, ZoomOut.BYTES + LAYING_BYTES + alignmentBytes(pair));
     if (this.arena !== undefined && bytes <= this.bytes) return this.arena;
     this.bytes = bytes + SPARE_BYTES;
     this.arena = new Arena(this.bytes);

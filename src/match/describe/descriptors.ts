@@ -50,25 +50,33 @@ function cellMoments(sites: Sites, areas: Float64Array, siteSamples: Int32Array)
 /** Half the divergence of the normal, by least squares over the neighbours, so that thin faces bias nothing. */
 function meanCurvature({ positions, normals, graph }: Sites, site: number): number {
   // With S the neighbours' scatter, of rank two, and T the normals' against it: trace(T S⁺), by Cayley-Hamilton.
-  let traceS = 0;
-  let traceT = 0;
-  let traceSS = 0;
-  let traceTS = 0;
-  for (let i = graph.start[site]; i < graph.start[site + 1]; i++) {
-    for (let j = graph.start[site]; j < graph.start[site + 1]; j++) {
-      let chords = 0;
-      let turn = 0;
-      for (let axis = 0; axis < 3; axis++) {
-        const chord = positions[3 * graph.items[j] + axis] - positions[3 * site + axis];
-        chords += chord * (positions[3 * graph.items[i] + axis] - positions[3 * site + axis]);
-        turn += chord * (normals[3 * graph.items[i] + axis] - normals[3 * site + axis]);
-      }
-      traceSS += chords * chords;
-      traceTS += chords * turn;
-      if (i === j) traceS += chords;
-      if (i === j) traceT += turn;
-    }
+  let [xx, xy, xz, yy, yz, zz] = [0, 0, 0, 0, 0, 0];
+  const { start, items } = graph;
+  for (let link = start[site]; link < start[site + 1]; link++) {
+    const x = positions[3 * items[link]] - positions[3 * site];
+    const y = positions[3 * items[link] + 1] - positions[3 * site + 1];
+    const z = positions[3 * items[link] + 2] - positions[3 * site + 2];
+    xx += x * x;
+    xy += x * y;
+    xz += x * z;
+    yy += y * y;
+    yz += y * z;
+    zz += z * z;
   }
+  let traceT = 0;
+  let traceTS = 0;
+  for (let link = start[site]; link < start[site + 1]; link++) {
+    const x = positions[3 * items[link]] - positions[3 * site];
+    const y = positions[3 * items[link] + 1] - positions[3 * site + 1];
+    const z = positions[3 * items[link] + 2] - positions[3 * site + 2];
+    const a = normals[3 * items[link]] - normals[3 * site];
+    const b = normals[3 * items[link] + 1] - normals[3 * site + 1];
+    const c = normals[3 * items[link] + 2] - normals[3 * site + 2];
+    traceT += a * x + b * y + c * z;
+    traceTS += a * (xx * x + xy * y + xz * z) + b * (xy * x + yy * y + yz * z) + c * (xz * x + yz * y + zz * z);
+  }
+  const traceS = xx + yy + zz;
+  const traceSS = xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz);
   const twiceDeterminant = traceS * traceS - traceSS;
   return twiceDeterminant > 1e-6 * traceSS ? (traceS * traceT - traceTS) / twiceDeterminant : 0;
 }

@@ -1,14 +1,15 @@
+import { Arena } from "../../linalg/arena.ts";
 import { pickRows } from "../../mesh/arrays.ts";
-import { distanceBetween } from "../../mesh/measure.ts";
 import type { QuadMesh, SurfacePoints } from "../../mesh/types.ts";
 import { spectralDescriptor } from "../../spectral/descriptor.ts";
 import { eigenfunctionField } from "../../spectral/eigenfunctions.ts";
 import { waveKernelField } from "../../spectral/signatures.ts";
 import type { Spectrum } from "../../spectral/spectrum.ts";
-import { Dijkstra, type Graph } from "../graph.ts";
-import { braceGraph } from "./braces.ts";
+import type { Graph } from "../graph.ts";
+import { BRACING_BYTES, braceGraphs } from "./braces.ts";
+import { coarseDistanceBytes, coarseDistances } from "./coarse-distances.ts";
 import { bendingDescriptors } from "./descriptors.ts";
-import { COARSE, FINE, MEDIUM, type Sampling, sampleSurface } from "./sampling.ts";
+import { FINE, type Sampling, sampleSurface } from "./sampling.ts";
 import { type Sites, tessellateSites } from "./sites.ts";
 import { type FramedPoints, tangentFrames, tangentGradients } from "./tangents.ts";
 
@@ -34,9 +35,9 @@ export interface MatchShape extends Sampling, FramedPoints {
   signatures: Float32Array;
   /** From `bendingDescriptors`. */
   descriptors: Float32Array;
-  /** `COARSE` x `COARSE`, along the surface. Between separate pieces, in a straight line. */
+  /** From `coarseDistances`. */
   distances: Float32Array;
-  /** From `braceGraph`, for the `MEDIUM` and the `FINE` samples. */
+  /** From `braceGraphs`. */
   bracedGraphs: Record<number, Graph>;
 }
 
@@ -51,10 +52,8 @@ export function prepareMatching(surface: QuadMesh, spectrum: Spectrum): MatchSha
   const frames = tangentFrames(normals);
   const footpoints = { faces: sampleSites.map((site) => points.faces[site]), uv: pickRows(points.uv, sampleSites, 2) };
   const eigenfunctions = sampleEigenfunctions(surface, spectrum, footpoints);
-  const distances = coarseDistances(graph, positions);
-  const { cells } = sampling.levels[COARSE];
-  const braced = (count: number): Graph =>
-    braceGraph(sampling.levels[count].graph, { positions, normals }, (i, j) => distances[cells[i] * COARSE + cells[j]]);
+  const arena = new Arena(Math.max(coarseDistanceBytes(graph), BRACING_BYTES));
+  const distances = coarseDistances(arena, graph, positions);
   return {
     ...sampling,
     sites,
@@ -67,7 +66,7 @@ export function prepareMatching(surface: QuadMesh, spectrum: Spectrum): MatchSha
     signatures: sampleSignatures(surface, spectrum, footpoints),
     descriptors: bendingDescriptors(sites, areas, sampling),
     distances,
-    bracedGraphs: { [MEDIUM]: braced(MEDIUM), [FINE]: braced(FINE) },
+    bracedGraphs: braceGraphs(arena, sampling, { positions, normals }, distances),
   };
 }
 
@@ -91,16 +90,4 @@ function sampleSignatures(surface: QuadMesh, spectrum: Spectrum, footpoints: Sur
     waveKernelField(surface, spectrum, { scales }).at(footpoints),
     (value) => value * spectrum.area,
   );
-}
-
-function coarseDistances(graph: Graph, positions: Float32Array): Float32Array {
-  const dijkstra = new Dijkstra(graph, positions);
-  const table = new Float32Array(COARSE * COARSE);
-  for (let i = 0; i < COARSE; i++) {
-    const distances = dijkstra.from(i);
-    for (let j = 0; j < COARSE; j++) {
-      table[i * COARSE + j] = distances[j] < Infinity ? distances[j] : distanceBetween(positions, i, positions, j);
-    }
-  }
-  return table;
 }

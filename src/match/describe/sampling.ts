@@ -57,9 +57,11 @@ export function sampleSurface(sites: Sites, areas: Float64Array): Sampling {
 
 /** The far end of the surface, seen from the site that lies farthest out in space. */
 function firstSite({ positions }: Sites, dijkstra: Dijkstra): number {
-  const radii = dijkstra.distances.map((_, site) => Math.hypot(...positions.subarray(3 * site, 3 * site + 3)));
+  const squaredRadii = dijkstra.distances.map(
+    (_, site) => positions[3 * site] ** 2 + positions[3 * site + 1] ** 2 + positions[3 * site + 2] ** 2,
+  );
   const reached = dijkstra
-    .from(largestIn(radii, 0, radii.length))
+    .from(largestIn(squaredRadii, 0, squaredRadii.length))
     .map((distance) => (distance < Infinity ? distance : 0));
   return largestIn(reached, 0, reached.length);
 }

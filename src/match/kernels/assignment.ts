@@ -3,21 +3,6 @@ import { floatAt, integerAt, setVector, vectorAt } from "../../linalg/kernels/sh
 import { plusProduct } from "../../linalg/kernels/shared/vectors";
 import { ANCHOR_WIDTH } from "./layout";
 
-/** One sweep of Bellman and Ford's algorithm for all sources at once, through the rows in `order`. Needs count % 4 = 0. */
-export function shortenPaths(table: usize, count: i32, order: usize, start: usize, items: usize, lengths: usize): void {
-  for (let k = 0; k < count; k++) {
-    const node = integerAt(order, k);
-    const row = table + <usize>(node * count) * 4;
-    for (let link = integerAt(start, node), end = integerAt(start, node + 1); link < end; link++) {
-      const other = table + <usize>(integerAt(items, link) * count) * 4;
-      const length = f32x4.splat(floatAt(lengths, link));
-      for (let i = 0; i < count >> 2; i++) {
-        setVector(row, i, f32x4.pmin(vectorAt(row, i), f32x4.add(vectorAt(other, i), length)));
-      }
-    }
-  }
-}
-
 /**
  * The way downhill of each column of `table` at sample `node`, of at most unit length, along its two tangents.
  * `weights` holds two numbers for each link, which turn differences into a gradient. `first` and `second` start as zeros.

@@ -4,7 +4,7 @@ import { setVector, vectorAt } from "../../linalg/kernels/shared/arrays";
 import { plusProduct } from "../../linalg/kernels/shared/vectors";
 import { ORIENTING_FUNCTIONS } from "./layout";
 
-/** out (rows x columns) = aᵀ b, for a (inner x rows) and b (inner x columns). Needs rows % 2 = columns % 8 = 0. */
+/** out (rows x columns) = aᵀ b, for a (inner x rows) and b (inner x columns). Needs aStride % 4 = columns % 8 = 0. */
 export function transposedProductF32(
   out: usize,
   outStride: i32,
@@ -19,30 +19,64 @@ export function transposedProductF32(
   const aStep = <usize>aStride * 4;
   const bStep = <usize>bStride * 4;
   for (let column = 0; column < columns; column += 8) {
-    for (let row = 0; row < rows; row += 2) {
+    for (let row = 0; row < rows; row += 4) {
       let left0 = f32x4.splat(0);
       let right0 = left0;
       let left1 = left0;
       let right1 = left0;
+      let left2 = left0;
+      let right2 = left0;
+      let left3 = left0;
+      let right3 = left0;
       let aAt = a + <usize>row * 4;
       let bAt = b + <usize>column * 4;
       for (let k = 0; k < inner; k++, aAt += aStep, bAt += bStep) {
         const left = v128.load(bAt);
         const right = v128.load(bAt, 16);
-        const first = v128.load32_splat(aAt);
-        const second = v128.load32_splat(aAt, 4);
-        left0 = f32x4.add(left0, f32x4.mul(first, left));
-        right0 = f32x4.add(right0, f32x4.mul(first, right));
-        left1 = f32x4.add(left1, f32x4.mul(second, left));
-        right1 = f32x4.add(right1, f32x4.mul(second, right));
+        let value = v128.load32_splat(aAt);
+        left0 = plusProduct(left0, value, left);
+        right0 = plusProduct(right0, value, right);
+        value = v128.load32_splat(aAt, 4);
+        left1 = plusProduct(left1, value, left);
+        right1 = plusProduct(right1, value, right);
+        value = v128.load32_splat(aAt, 8);
+        left2 = plusProduct(left2, value, left);
+        right2 = plusProduct(right2, value, right);
+        value = v128.load32_splat(aAt, 12);
+        left3 = plusProduct(left3, value, left);
+        right3 = plusProduct(right3, value, right);
       }
       const at = out + <usize>(row * outStride + column) * 4;
-      v128.store(at, left0);
-      v128.store(at, right0, 16);
-      v128.store(at + <usize>outStride * 4, left1);
-      v128.store(at + <usize>outStride * 4, right1, 16);
+      const outStep = <usize>outStride * 4;
+      storeEight(at, left0, right0);
+      if (row + 1 < rows) storeEight(at + outStep, left1, right1);
+      if (row + 2 < rows) storeEight(at + 2 * outStep, left2, right2);
+      if (row + 3 < rows) storeEight(at + 3 * outStep, left3, right3);
     }
   }
+}
+
+function storeEight(at: usize, left: v128, right: v128): void {
+  v128.store(at, left);
+  v128.store(at, right, 16);
+}
+
+/** Writes `scale` times each of some rows to `out`, and adds half of each column's squared length to `bias`. Needs columns % 4 = 0. */
+export function appendRowsF32(
+  out: usize,
+  bias: usize,
+  matrix: usize,
+  stride: i32,
+  rows: i32,
+  columns: i32,
+  scale: f32,
+): void {
+  const factor = f32x4.splat(scale);
+  for (let row = 0; row < rows; row++) {
+    const first = (row * stride) >> 2;
+    for (let i = 0; i < columns >> 2; i++) setVector(out, first + i, f32x4.mul(factor, vectorAt(matrix, first + i)));
+  }
+  addColumnSquaresF32(bias, out, stride, rows, columns, 0.5);
 }
 
 /** Row i of `out` = weights[i] times row picks[i] of `matrix`. Both have the given stride; width % 4 = 0. */

@@ -36,7 +36,7 @@ export function allDistances(arena: Arena, shape: MatchShape): Float32Array {
     for (let tip = 0; tip < SWEPT_TIPS; tip++) {
       order.sort((a, b) => shape.distances[tip * COARSE + cells[a]] - shape.distances[tip * COARSE + cells[b]]);
       for (let way = 0; way < 2; way++) {
-        arena.kernels.shortenPaths(table.byteOffset, MEDIUM, order.reverse().byteOffset, ...links);
+        arena.kernels.shortenPaths(table.byteOffset, MEDIUM, MEDIUM, order.reverse().byteOffset, ...links);
       }
     }
   });

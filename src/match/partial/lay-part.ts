@@ -30,7 +30,9 @@ const PROJECTING = { weights: { point: 0.01, plane: 5 }, normals: 0.1, tolerated
 const NORMAL_DISTANCE = 0.09;
 /** So does a standard deviation of a bending descriptor, between shapes of one scale. */
 const DESCRIPTOR_DISTANCE = 0.022;
-export const LAYING_DIMENSIONS = 6 + DESCRIPTOR_COUNT;
+const LAYING_DIMENSIONS = 6 + DESCRIPTOR_COUNT;
+/** What `layPart` takes of its arena, beside `alignmentBytes`. */
+export const LAYING_BYTES = NearestSearch.bytes(LAYING_DIMENSIONS) + 8 * DESCRIPTOR_COUNT * FINE;
 const COVERING_WEIGHT = 0.1;
 /** What lies farther from the part's image than this is taken to be missing from the part, and draws nothing. */
 const COVERING_REACH = 0.12;
@@ -101,6 +103,7 @@ export function layPart(
     };
 
     const search = new NearestSearch(arena, LAYING_DIMENSIONS);
+    const descriptors = opened && ([arena.f32(from.descriptors), arena.f32(to.descriptors)] as const);
     const findNearest = (): SampleMap => {
       const normals = deformation.normals();
       search.begin(count);
@@ -108,7 +111,7 @@ export function layPart(
         search.add(deformation.positions, to.positions, 1, axis, 3);
         search.add(normals, to.normals, NORMAL_DISTANCE ** 2, axis, 3);
       }
-      if (opened) search.addRows(from.descriptors, to.descriptors, DESCRIPTOR_DISTANCE ** 2);
+      if (descriptors) search.addRows(...descriptors, DESCRIPTOR_DISTANCE ** 2);
       return search.find();
     };
     for (let round = 0; round < searches; round++) {

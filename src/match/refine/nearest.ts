@@ -49,9 +49,16 @@ export class NearestSearch {
     this.used++;
   }
 
-  /** Adds a coordinate for each row of `FINE` numbers. */
+  /** Adds a coordinate for each row of `FINE` numbers. Both matrices lie in the arena. */
   addRows(from: Float32Array, to: Float32Array, weight: number): void {
-    for (let offset = 0; offset < from.length; offset += FINE) this.add(from, to, weight, offset);
+    const count = from.length / FINE;
+    const append = ({ rows, bias }: Embedding, { byteOffset }: Float32Array): void => {
+      const end = rows.byteOffset + 4 * FINE * this.used;
+      this.arena.kernels.appendRowsF32(end, bias.byteOffset, byteOffset, FINE, count, this.count, Math.sqrt(weight));
+    };
+    append(this.from, from);
+    append(this.to, to);
+    this.used += count;
   }
 
   find(): SampleMap {

@@ -32,6 +32,7 @@ interface Basis {
   bySample: Float32Array;
   /** `WIDTH` x `FINE`. */
   byFunction: Float32Array;
+  descriptors: Float32Array;
   /** A row of distances for each landmark. */
   landmarkRows: Float32Array;
 }
@@ -56,7 +57,9 @@ export class ZoomOut {
 
   /** What one takes of its arena. */
   static readonly BYTES =
-    4 * (FINE * (5 * WIDTH + 2 * (GRADIENT_FUNCTIONS + ORIENTATION_ROWS) + 2) + 2 * WIDTH * WIDTH) +
+    4 *
+      (FINE * (5 * WIDTH + 2 * (GRADIENT_FUNCTIONS + ORIENTATION_ROWS + DESCRIPTOR_COUNT + LANDMARK_ROWS) + 2) +
+        2 * WIDTH * WIDTH) +
     NearestSearch.bytes(DIMENSIONS);
 
   constructor(pair: ShapePair, arena: Arena) {
@@ -125,11 +128,19 @@ export class ZoomOut {
     // |Φ C - Ψ|² + |Φ - Ψ Cᵀ|² has the same cross term twice, so it takes `size` coordinates, not twice as many.
     this.transfer(search.from, this.from, matrix, size, count);
     this.transfer(search.to, this.to, transposed, size, count);
-    search.to.rows.set(this.to.byFunction.subarray(0, size * FINE));
+    // Two floats are copied as one double.
+    this.arena.kernels.copyRowsF64(
+      size,
+      count / 2,
+      this.to.byFunction.byteOffset,
+      FINE / 2,
+      search.to.rows.byteOffset,
+      FINE / 2,
+    );
 
     search.addRows(
-      pair.from.descriptors,
-      pair.to.descriptors,
+      this.from.descriptors,
+      this.to.descriptors,
       (count === FINE ? FINE_DESCRIPTOR_WEIGHT : DESCRIPTOR_WEIGHT) * size,
     );
     search.addRows(
@@ -171,7 +182,7 @@ export class ZoomOut {
     this.product(out, WIDTH, here.bySample, scratch, WIDTH, map.length, size, columns);
   }
 
-  /** out = aᵀ b, where a's rows are `WIDTH` apart. It may write one row too many. */
+  /** out = aᵀ b, where a's rows are `WIDTH` apart. */
   private product(
     out: Float32Array,
     outStride: number,
@@ -183,17 +194,7 @@ export class ZoomOut {
     columns: number,
   ): void {
     const { transposedProductF32 } = this.arena.kernels;
-    transposedProductF32(
-      out.byteOffset,
-      outStride,
-      a.byteOffset,
-      WIDTH,
-      b.byteOffset,
-      bStride,
-      inner,
-      rows + (rows & 1),
-      columns,
-    );
+    transposedProductF32(out.byteOffset, outStride, a.byteOffset, WIDTH, b.byteOffset, bStride, inner, rows, columns);
   }
 }
 
@@ -202,7 +203,7 @@ function loadBasis(arena: Arena, shape: MatchShape, landmarks: number[]): Basis 
   const byFunction = arena.f32(WIDTH * FINE);
   for (let i = 0; i < FINE; i++) for (let f = 0; f < WIDTH; f++) byFunction[f * FINE + i] = bySample[i * WIDTH + f];
   const dijkstra = new Dijkstra(shape.levels[FINE].graph, shape.positions);
-  const landmarkRows = new Float32Array(Math.min(landmarks.length, LANDMARK_ROWS) * FINE);
+  const landmarkRows = arena.f32(Math.min(landmarks.length, LANDMARK_ROWS) * FINE);
   landmarks.slice(0, LANDMARK_ROWS).forEach((sample, row) => {
     // Levelling off makes it tell most near the landmark, where it is right even for shapes of other proportions.
     landmarkRows.set(
@@ -210,5 +211,5 @@ function loadBasis(arena: Arena, shape: MatchShape, landmarks: number[]): Basis 
       row * FINE,
     );
   });
-  return { bySample, byFunction, landmarkRows };
+  return { bySample, byFunction, descriptors: arena.f32(shape.descriptors), landmarkRows };
 }

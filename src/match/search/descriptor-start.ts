@@ -54,12 +54,12 @@ function sine(gradients: Float32Array, a: number, b: number, sample: number): nu
   return cross / (Math.sqrt(cross * cross + dot * dot) || 1);
 }
 
-function project(shape: MatchShape, size: number, valueAt: (sample: number) => number): number[] {
-  const { weights } = shape.levels[FINE];
+function project({ levels, eigenfunctions }: MatchShape, size: number, valueAt: (sample: number) => number): number[] {
+  const { weights } = levels[FINE];
   const coefficients = new Float64Array(size);
   for (let sample = 0; sample < FINE; sample++) {
     const value = weights[sample] * valueAt(sample);
-    for (let f = 0; f < size; f++) coefficients[f] += value * shape.eigenfunctions[sample * MOST_FUNCTIONS + f];
+    for (let f = 0; f < size; f++) coefficients[f] += value * eigenfunctions[sample * MOST_FUNCTIONS + f];
   }
   return [...coefficients];
 }

@@ -49,9 +49,12 @@ export function measureErrorTerms(pair: ShapePair, { forward, backward }: Sample
 
 /** The same in one direction only, for a map from a part. */
 export function measureOneWay(pair: ShapePair, images: Int32Array): MapErrorTerms {
+  const { cells } = pair.to.levels[COARSE];
+  const imageCells = new Int32Array(images.length);
+  for (let i = 0; i < images.length; i++) imageCells[i] = cells[images[i]];
   return {
-    distortion: distortion(pair, images),
-    tearing: tearing(pair, images),
+    distortion: distortion(pair, imageCells),
+    tearing: tearing(pair, imageCells),
     mirrored: mirroredShare(pair, images),
     bending: bendingDisagreement(pair, images),
     landmarks: landmarkMiss(pair, images),
@@ -85,34 +88,33 @@ export function partCost(
   return PART_COST_FACTOR * terms * Math.exp(LANDMARK_WEIGHT * landmarks);
 }
 
-function distortion({ from, to }: ShapePair, images: Int32Array): number {
+function distortion({ from, to }: ShapePair, cells: Int32Array): number {
   const { weights } = from.levels[COARSE];
-  const { cells } = to.levels[COARSE];
   const [here, there] = [from.distances, to.distances];
   let sum = 0;
   for (let j = 0; j < COARSE; j += DISTORTION_STEP) {
-    const image = cells[images[j]] * COARSE;
+    const image = cells[j] * COARSE;
     let change = 0;
-    for (let i = 0; i < DISTORTION_SOURCES; i++)
-      change += Math.abs(here[j * COARSE + i] - there[image + cells[images[i]]]);
+    for (let i = 0; i < DISTORTION_SOURCES; i++) change += Math.abs(here[j * COARSE + i] - there[image + cells[i]]);
     sum += weights[j] * change;
   }
   return (DISTORTION_STEP * sum) / DISTORTION_SOURCES;
 }
 
 /** Swapped limbs keep most distances, and look right locally, but the map is cut where they join the body. */
-function tearing({ from, to }: ShapePair, images: Int32Array): number {
-  const { weights, graph } = from.levels[images.length];
-  const { cells } = to.levels[COARSE];
-  const allowed = STRETCH / Math.sqrt(images.length) + COARSE_CELL;
+function tearing({ from, to: { distances } }: ShapePair, cells: Int32Array): number {
+  const { weights, graph } = from.levels[cells.length];
+  const { start, items } = graph;
+  const allowed = STRETCH / Math.sqrt(cells.length) + COARSE_CELL;
   let sum = 0;
-  for (let i = 0; i < images.length; i++) {
-    const there = cells[images[i]] * COARSE;
+  for (let i = 0; i < cells.length; i++) {
+    const there = cells[i] * COARSE;
     let gaps = 0;
-    for (let link = graph.start[i]; link < graph.start[i + 1]; link++) {
-      gaps += Math.max(to.distances[there + cells[images[graph.items[link]]]] - allowed, 0);
+    for (let link = start[i], end = start[i + 1]; link < end; link++) {
+      const gap = distances[there + cells[items[link]]] - allowed;
+      if (gap > 0) gaps += gap;
     }
-    if (gaps > 0) sum += (weights[i] * gaps) / (graph.start[i + 1] - graph.start[i]);
+    if (gaps > 0) sum += (weights[i] * gaps) / (start[i + 1] - start[i]);
   }
   return sum;
 }

@@ -61,10 +61,11 @@ function distancesFrom(shape: MatchShape, sample: number): Float32Array {
 
 /** The best few partners for an anchor that lie apart from one another. */
 function extend({ from, to }: ShapePair, { pins, cost }: Assignment, anchor: number): Assignment[] {
+  const { distances } = to;
   const costs = new Float32Array(COARSE);
   for (const [here, there] of pins) {
     const wanted = from.distances[here * COARSE + anchor];
-    for (let j = 0; j < COARSE; j++) costs[j] += Math.abs(to.distances[there * COARSE + j] - wanted);
+    for (let j = 0; j < COARSE; j++) costs[j] += Math.abs(distances[there * COARSE + j] - wanted);
   }
   const branches: Assignment[] = [];
   for (let branch = 0; branch < BRANCHES; branch++) {
@@ -72,7 +73,7 @@ function extend({ from, to }: ShapePair, { pins, cost }: Assignment, anchor: num
     for (let j = 1; j < COARSE; j++) if (costs[j] < costs[best]) best = j;
     if (costs[best] === Infinity) break;
     branches.push({ pins: [...pins, [anchor, best]], cost: cost + costs[best] });
-    for (let j = 0; j < COARSE; j++) if (to.distances[best * COARSE + j] < APART) costs[j] = Infinity;
+    for (let j = 0; j < COARSE; j++) if (distances[best * COARSE + j] < APART) costs[j] = Infinity;
   }
   return branches;
 }
