@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { SparseMatrix } from "../linalg/sparse.ts";
 import { nextInQuad } from "../mesh/half-edges.ts";
 import type { LimitBasis } from "../subdivision/limit-basis.ts";
@@ -38,6 +39,7 @@ export class NormalEquations {
    * @param pattern the lower triangle of the basis's overlaps
    */
   constructor(surface: SurfaceKernel, quads: Int32Array, pattern: Pattern) {
+    keepHiddenClass(this);
     const { arena, basis } = surface;
     this.surface = surface;
     this.blocks = arena.f32(8 * (pattern.column.length + 1));

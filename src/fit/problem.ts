@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { sum } from "../mesh/arrays.ts";
 import { allocateBoxTree, boxTreeBytes } from "../mesh/box-tree.ts";
 import type { SurfacePoints } from "../mesh/types.ts";
@@ -75,6 +76,7 @@ export class FitProblem {
 
   /** @param spacing the mean control edge */
   constructor(quads: Int32Array, vertexCount: number, spacing: number, target: FitTarget, options: FitOptions) {
+    keepHiddenClass(this);
     const basis = LimitBasis.of({ positions: new Float64Array(3 * vertexCount), quads });
     const pattern = lowerOverlapPattern(basis);
     const count = target.weights.length;

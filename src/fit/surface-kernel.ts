@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { Arena } from "../linalg/arena.ts";
 import { findTwins } from "../mesh/half-edges.ts";
 import type { SurfacePoints } from "../mesh/types.ts";
@@ -59,6 +60,7 @@ export class SurfaceKernel {
 
   /** @param spareBytes room in the arena for the caller's own arrays */
   constructor(basis: LimitBasis, quads: Int32Array, spareBytes: number) {
+    keepHiddenClass(this);
     const { rows, rowStart, column, value } = basis.refinement.matrix;
     const tables = basis.rules.map(tableOf);
     const tableFloats = tables.reduce((sum, table) => sum + padded(table.length), 0);

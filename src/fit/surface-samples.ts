@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { allocateBoxTree, boxTreeBytes } from "../mesh/box-tree.ts";
 import type { SurfaceKernel } from "./surface-kernel.ts";
 
@@ -16,6 +17,7 @@ export class SurfaceSamples {
 
   /** @param grid the parameters along each side of a face; the outermost are moved onto a boundary */
   constructor(surface: SurfaceKernel, grid: readonly number[]) {
+    keepHiddenClass(this);
     const { arena, twins, basis } = surface;
     const count = basis.faceCount * grid.length ** 2;
     const [faces, uv, values] = [arena.i32(count), arena.f32(2 * count), arena.f32(8 * count)];

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { pickRows, withRoom } from "../mesh/arrays.ts";
 import type { Frame } from "../mesh/measure.ts";
 import { PointTree } from "../mesh/point-tree.ts";
@@ -9,6 +10,10 @@ export class TargetBuilder {
   private normals: Float32Array = new Float32Array(3 * 16_384);
   private weights: Float32Array = new Float32Array(16_384);
   private radii: Float32Array = new Float32Array(16_384);
+
+  constructor() {
+    keepHiddenClass(this);
+  }
 
   /** @param row which xyz of `position` and `normal` to take */
   add(position: ArrayLike<number>, normal: ArrayLike<number>, weight: number, radius: number, row: number = 0): void {

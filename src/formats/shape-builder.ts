@@ -1,4 +1,5 @@
 import type { InputError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { withRoom } from "../mesh/arrays.ts";
 import { formatCount, LIMITS } from "./limits.ts";
 import { Place } from "./place.ts";
@@ -44,6 +45,7 @@ export class ShapeBuilder {
   private readonly sink: ShapeSink | undefined;
 
   constructor(name: string, sink?: ShapeSink) {
+    keepHiddenClass(this);
     this.place = new Place(name);
     this.sink = sink;
   }

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { TriangleMesh } from "../mesh/types.ts";
 import { DistinctPoints } from "./distinct-points.ts";
 import type { ShapeSink } from "./shape-builder.ts";
@@ -47,6 +48,7 @@ export class ShapeCollector extends FaceCollector implements ShapeSink {
 
   constructor(summary: ShapeSummary) {
     super(summary);
+    keepHiddenClass(this, [{ triangleCount: 0 }]);
     this.positions = new Float64Array(3 * summary.vertexCount);
     if (!summary.hasNormals) return;
     const normals = new Float32Array(3 * summary.vertexCount);

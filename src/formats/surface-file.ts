@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { findTwins, nextInQuad, previousInQuad } from "../mesh/half-edges.ts";
 import { boundingBox } from "../mesh/measure.ts";
 import type { QuadMesh } from "../mesh/types.ts";
@@ -103,6 +104,7 @@ class OpenEdges {
   private readonly lists: number[][];
 
   constructor(vertexCount: number) {
+    keepHiddenClass(this);
     this.lists = Array.from({ length: vertexCount }, () => []);
   }
 

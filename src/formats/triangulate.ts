@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 
 /** Point-in-triangle tests for one file: about two seconds. Ear clipping is cubic at worst. */
 const MOST_TESTS = 2e8;
@@ -19,6 +20,7 @@ export class Triangulator {
 
   /** `name` is for messages. `places`: each vertex's index into `positions`, where that is not its own. */
   constructor(name: string, positions: Float64Array, places?: Int32Array) {
+    keepHiddenClass(this);
     this.places = places;
     this.positions = positions;
     this.name = name;

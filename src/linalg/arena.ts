@@ -1,4 +1,5 @@
 import module from "#kernels";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { instantiate } from "./generated/kernels.d.ts";
 
 /** The functions exported from every stage's `kernels/`. Their pointer arguments take `view.byteOffset`. */
@@ -28,6 +29,7 @@ export class Arena {
   }
 
   constructor(bytes: number) {
+    keepHiddenClass(this);
     this.kernels = Arena.instantiate(Math.ceil(bytes / PAGE) + RESERVED_PAGES);
     this.buffer = this.kernels.memory.buffer;
     this.top = this.kernels.heapBase();

@@ -1,4 +1,5 @@
 import { SolverError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { Arena } from "./arena.ts";
 import type { CholeskyPattern } from "./cholesky-pattern.ts";
 import type { SparseMatrix } from "./sparse.ts";
@@ -23,6 +24,7 @@ export class SparseCholesky {
   }
 
   constructor(arena: Arena, pattern: CholeskyPattern) {
+    keepHiddenClass(this);
     this.arena = arena;
     this.pattern = pattern;
     this.count = pattern.columnStart.length - 1;

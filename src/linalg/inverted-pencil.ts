@@ -1,4 +1,5 @@
 import { SolverError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { Arena } from "./arena.ts";
 import { BLOCK, SparseCholesky } from "./cholesky.ts";
 import type { CholeskyPattern } from "./cholesky-pattern.ts";
@@ -30,6 +31,7 @@ export class InvertedPencil {
   private readonly residual: Float64Array;
 
   constructor(arena: Arena, pencil: Pencil, pattern: CholeskyPattern, shift: number) {
+    keepHiddenClass(this);
     const { rows, rowStart, column, value } = pencil.mass;
     this.shift = shift;
     this.order = pattern.order;

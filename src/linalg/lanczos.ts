@@ -1,4 +1,5 @@
 import { SolverError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { Arena } from "./arena.ts";
 import { BLOCK } from "./cholesky.ts";
 import { seededRandom } from "./random.ts";
@@ -49,6 +50,7 @@ export class BlockLanczos {
   }
 
   constructor(arena: Arena, size: number, count: number, capacity: number, operator: BlockOperator) {
+    keepHiddenClass(this);
     this.arena = arena;
     this.size = size;
     this.capacity = capacity;

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { SparseMatrix } from "./sparse.ts";
 
 /**
@@ -17,6 +18,7 @@ class DegreeLists {
   private lowest = 0;
 
   constructor(size: number) {
+    keepHiddenClass(this);
     this.degree = new Int32Array(size);
     this.head = new Int32Array(size + 1).fill(-1);
     this.next = new Int32Array(size);
@@ -82,6 +84,7 @@ class QuotientGraph {
   private eliminated = 0;
 
   constructor({ rows: size, rowStart, column }: SparseMatrix) {
+    keepHiddenClass(this);
     this.size = size;
     this.neighbors = column.slice();
     this.start = rowStart.slice(0, size);

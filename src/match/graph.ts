@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { type Groups, groupByKey } from "../mesh/half-edges.ts";
 import { IndexedHeap } from "../mesh/indexed-heap.ts";
 import { distanceBetween } from "../mesh/measure.ts";
@@ -91,6 +92,7 @@ export class Dijkstra {
   private readonly heap: IndexedHeap;
 
   constructor(graph: Graph, positions: Float32Array) {
+    keepHiddenClass(this);
     const count = graph.start.length - 1;
     this.graph = graph;
     this.distances = new Float64Array(count).fill(Infinity);

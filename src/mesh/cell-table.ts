@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { withRoom } from "./arrays.ts";
 
 /** A spatial hash of a grid cell. Its low bits are as good as its high ones. */
@@ -15,6 +16,7 @@ export class CellTable {
   private slots: Int32Array;
 
   constructor(expected: number) {
+    keepHiddenClass(this);
     this.cells = new Int32Array(3 * expected);
     this.slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * expected + 2)));
   }

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { withRoom } from "./arrays.ts";
 import { CellTable } from "./cell-table.ts";
 import { surfaceArea, type Triangles } from "./measure.ts";
@@ -23,6 +24,7 @@ class NormalSums {
   private numbers = new Int32Array(5000 * BRICK_NODES);
 
   constructor(mostNodes: number) {
+    keepHiddenClass(this);
     this.sums = new Float32Array(4 * (mostNodes + 1));
   }
 

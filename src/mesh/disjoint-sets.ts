@@ -1,8 +1,11 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
+
 /** Union-find over the integers below a fixed count. The least member of a set stands for it. */
 export class DisjointSets {
   private readonly parents: Int32Array;
 
   constructor(count: number) {
+    keepHiddenClass(this);
     this.parents = new Int32Array(count);
     for (let i = 0; i < count; i++) this.parents[i] = i;
   }

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { withRoom } from "./arrays.ts";
 import { linkEdgeRings, nextInTriangle, previousInTriangle } from "./edge-rings.ts";
 import { distanceBetween, type Triangles } from "./measure.ts";
@@ -43,6 +44,7 @@ export class EditableMesh {
 
   /** Takes the arrays over. If `arrays` is given, `positions` and `triangles` are the beginnings of its own. */
   constructor(positions: Float32Array, triangles: Int32Array, arrays: MeshArrays = exactArrays(positions, triangles)) {
+    if (new.target === EditableMesh) keepHiddenClass(this, [new Float32Array(), new Int32Array()]);
     const { vertexColumns } = arrays;
     this.vertexSlots = positions.length / 3;
     this.halfEdgeSlots = triangles.length;

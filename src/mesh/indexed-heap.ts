@@ -1,3 +1,5 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
+
 /** A binary min-heap of the integers below a fixed capacity, each held at most once, whose keys can change. */
 export class IndexedHeap {
   size = 0;
@@ -7,6 +9,7 @@ export class IndexedHeap {
   private readonly slots: Int32Array;
 
   constructor(capacity: number) {
+    keepHiddenClass(this);
     this.items = new Int32Array(capacity);
     this.keys = new Float64Array(capacity);
     this.slots = new Int32Array(capacity).fill(-1);

@@ -1,3 +1,5 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
+
 const LEAF_SIZE = 10;
 
 /**
@@ -17,6 +19,7 @@ export class KdTree {
 
   /** @param positions 3n, xyz interleaved */
   constructor(positions: ArrayLike<number>) {
+    keepHiddenClass(this);
     const count = positions.length / 3;
     this.points = new Float32Array(positions);
     this.order = new Int32Array(count);

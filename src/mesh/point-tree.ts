@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { Arena, type Kernels } from "../linalg/arena.ts";
 import { allocateBoxTree, boxTreeBytes } from "./box-tree.ts";
 import { MOST_NEIGHBOURS } from "./kernels/search/layout.ts";
@@ -17,6 +18,7 @@ export class PointTree {
 
   /** @param positions 3n, xyz interleaved and finite */
   constructor(positions: Float32Array | Float64Array) {
+    keepHiddenClass(this);
     const count = positions.length / 3;
     const arena = new Arena(boxTreeBytes(count) + 16 * count);
     this.kernels = arena.kernels;

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { Arena } from "../linalg/arena.ts";
 import type { QuadMesh, SurfacePoints } from "../mesh/types.ts";
 import { LimitBasis } from "../subdivision/limit-basis.ts";
@@ -37,6 +38,7 @@ class SpectralField implements Field {
   private readonly sums: Float64Array;
 
   constructor(surface: QuadMesh, { values, vectors, basisLevel }: Spectrum, count: number, filters?: Float64Array) {
+    keepHiddenClass(this);
     this.basis = LimitBasis.of(basisMesh(surface, basisLevel));
     const { size, largestSupport } = this.basis;
     if (vectors.length !== size * values.length) {

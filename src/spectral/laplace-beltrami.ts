@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { Arena } from "../linalg/arena.ts";
 import { multiply, type SparseMatrix } from "../linalg/sparse.ts";
 import type { Pencil } from "../linalg/sparse-eigen.ts";
@@ -102,6 +103,7 @@ class FaceIntegrator {
   private readonly pairs: Float64Array;
 
   constructor(basis: LimitBasis, positions: Float64Array, rings?: number) {
+    keepHiddenClass(this);
     const quadratures = basis.rules.map(
       (rule: CornerRule): Quadrature => quarterQuadrature(rule, rings ?? (rule.size > LARGEST_SIMPLE_RING ? 2 : 1)),
     );

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { SparseMatrix } from "../linalg/sparse.ts";
 import { gridAround, ringAround } from "./neighbourhood.ts";
 import { enterQuarter, rotateDerivatives } from "./quarters.ts";
@@ -40,6 +41,7 @@ export class CornerRule {
 
   /** The rule is read off a small mesh that has the same first vertex. See `Fan` for the arguments. */
   constructor(faces: number, boundaryPlace: number) {
+    keepHiddenClass(this);
     const outer = 2 * faces + (boundaryPlace < 0 ? 0 : 1);
     const fan = Int32Array.from({ length: 4 * faces }, (_, h) =>
       h & 3 ? 1 + ((2 * (h >> 2) + (h & 3) - 1) % outer) : 0,

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import { groupByKey } from "../mesh/half-edges.ts";
 import type { QuadMesh } from "../mesh/types.ts";
 import { CornerRule, DERIVATIVE_ROWS, type DerivativeOrder } from "./corner-rule.ts";
@@ -54,6 +55,7 @@ export class LimitBasis {
   }
 
   constructor({ positions, quads }: QuadMesh) {
+    keepHiddenClass(this);
     this.size = positions.length / 3;
     this.quads = quads.slice();
     this.faceCount = quads.length / 4;

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../hidden-classes.ts";
 import type { SparseMatrix } from "../linalg/sparse.ts";
 import { findTwins, groupByKey, nextInQuad, previousInQuad } from "../mesh/half-edges.ts";
 import type { QuadMesh } from "../mesh/types.ts";
@@ -18,6 +19,7 @@ class RowBuilder {
   private end = 0;
 
   constructor(rows: number, columns: number, capacity: number) {
+    keepHiddenClass(this);
     const rowStart = new Int32Array(rows + 1);
     this.matrix = { rows, columns, rowStart, column: new Int32Array(capacity), value: new Float64Array(capacity) };
   }

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { nextInTriangle, previousInTriangle, triangleOf } from "../../mesh/edge-rings.ts";
 import { distanceBetween, normalise } from "../../mesh/measure.ts";
 import type { TriangleMesh } from "../../mesh/types.ts";
@@ -22,6 +23,7 @@ export class CornerNormals {
   private readonly normal = new Float64Array(3);
 
   constructor(mesh: TriangleMesh, creases: Creases) {
+    keepHiddenClass(this);
     this.mesh = mesh;
     this.creases = creases;
     this.normals = new Float32Array(3 * mesh.triangles.length);

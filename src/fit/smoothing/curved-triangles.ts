@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { nextInTriangle } from "../../mesh/edge-rings.ts";
 import { distanceBetween, normalise, triangleNormal } from "../../mesh/measure.ts";
 import type { TriangleMesh } from "../../mesh/types.ts";
@@ -24,6 +25,7 @@ export class CurvedTriangles {
   private entered = -1;
 
   constructor(mesh: TriangleMesh) {
+    keepHiddenClass(this);
     this.mesh = mesh;
     this.creases = findCreases(mesh);
     this.corners = new CornerNormals(mesh, this.creases);

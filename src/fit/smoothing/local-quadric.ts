@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { normalise } from "../../mesh/measure.ts";
 
 const TERMS = 6;
@@ -20,7 +21,12 @@ export class LocalQuadric {
   /** The lower triangle of the normal equations, with the right-hand side as its last row. */
   private readonly moments = new Float64Array((TERMS + 1) ** 2);
   private readonly coefficients = new Float64Array(TERMS);
-  private radius = 1;
+  private radius: number;
+
+  constructor() {
+    keepHiddenClass(this);
+    this.radius = 1;
+  }
 
   /** Starts a patch of about that radius round a vertex. */
   start(positions: ArrayLike<number>, vertex: number, normal: ArrayLike<number>, radius: number): void {

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { withRoom } from "../../mesh/arrays.ts";
 import { nextInTriangle } from "../../mesh/edge-rings.ts";
 import { groupByKey } from "../../mesh/half-edges.ts";
@@ -16,6 +17,7 @@ export class Neighbourhoods {
   private visit = 0;
 
   constructor({ positions, triangles }: TriangleMesh) {
+    keepHiddenClass(this);
     const count = positions.length / 3;
     const { start, items } = groupByKey(triangles, count);
     for (let i = 0; i < items.length; i++) items[i] = triangles[nextInTriangle(items[i])];

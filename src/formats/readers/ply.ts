@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Cursor } from "../bytes/cursor.ts";
 import { readScalar, scalarSize } from "../bytes/scalars.ts";
 import type { ByteSource } from "../bytes/source.ts";
@@ -140,6 +141,7 @@ class BinaryRecord implements PlyRecord {
   private readonly littleEndian: boolean;
 
   constructor(properties: PlyProperty[], cursor: Cursor, littleEndian: boolean) {
+    keepHiddenClass(this);
     this.properties = properties;
     this.cursor = cursor;
     this.littleEndian = littleEndian;

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { Cursor } from "../bytes/cursor.ts";
 import { type ByteSource, byteText } from "../bytes/source.ts";
 import { type Place, quote } from "../place.ts";
@@ -48,6 +49,7 @@ export class LineScanner {
   private readonly place: Place;
 
   constructor(source: ByteSource, place: Place, dialect: Dialect = { blanks: ";" }) {
+    keepHiddenClass(this);
     this.cursor = new Cursor(source);
     this.place = place;
     this.delimited = dialect.delimiter !== undefined;

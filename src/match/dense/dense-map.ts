@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { distanceBetween, intoFrame, outOfFrame } from "../../mesh/measure.ts";
 import type { SurfacePoints } from "../../mesh/types.ts";
 import { overhangOf } from "../describe/boundary.ts";
@@ -51,6 +52,7 @@ export class VertexIndex {
   private size = 0;
 
   constructor(sites: Sites, vertexCount: number) {
+    keepHiddenClass(this);
     const siteCount = sites.positions.length / 3;
     const capacity = Math.min(vertexCount, MOST_TARGETS);
     this.sites = sites;

@@ -2,6 +2,7 @@
  * Gives each anchor of a part a sample of the whole and a rotation, so that rays look alike and the paths between
  * anchors keep their lengths and bearings. Every term is truncated, so a hole or a fused limb costs a bounded amount.
  */
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import { MEDIUM } from "../describe/sampling.ts";
 import { ANCHOR_WIDTH } from "../kernels/layout.ts";
@@ -64,6 +65,7 @@ export class AnchorSolver {
     rays: RayCosts,
     scaleCost: (scale: number) => number,
   ) {
+    keepHiddenClass(this);
     this.scaleCost = scaleCost;
     this.arena = arena;
     this.anchors = anchors;

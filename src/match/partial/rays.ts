@@ -2,6 +2,7 @@
  * A descriptor for parts: how the normal turns along geodesics that leave a point in each direction. It needs only the
  * point's surroundings, ends at a boundary, tells left from right, and can be read at any scale and rotation.
  */
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import { isOnBoundary } from "../describe/boundary.ts";
 import type { MatchShape } from "../describe/match-shape.ts";
@@ -93,6 +94,7 @@ export class RayCosts {
   }
 
   constructor(arena: Arena, part: MatchShape, samples: number[], whole: MatchShape) {
+    keepHiddenClass(this);
     const columns = samples.length * DIRECTIONS;
     this.arena = arena;
     this.byRotation = arena.f32(columns * MEDIUM);

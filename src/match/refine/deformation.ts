@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import { distanceBetween } from "../../mesh/measure.ts";
 import type { MatchShape } from "../describe/match-shape.ts";
@@ -62,6 +63,7 @@ export class Deformation {
     positions: Float32Array,
     graph: Graph = shape.bracedGraphs[positions.length / 3],
   ) {
+    keepHiddenClass(this);
     const count = positions.length / 3;
     this.graph = graph;
     this.count = count;

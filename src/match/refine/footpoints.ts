@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import type { MatchShape } from "../describe/match-shape.ts";
 import { FINE } from "../describe/sampling.ts";
@@ -28,6 +29,7 @@ export class Footpoints {
   }
 
   constructor(arena: Arena, { from, to }: ShapePair, deformation: Deformation, map: SampleMap) {
+    keepHiddenClass(this);
     const links = ({ start, items }: Graph): [number, number] => [
       arena.i32(start).byteOffset,
       arena.i32(items).byteOffset,

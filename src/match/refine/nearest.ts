@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import { FINE } from "../describe/sampling.ts";
 import type { SampleMap } from "../sample-map.ts";
@@ -27,6 +28,7 @@ export class NearestSearch {
   }
 
   constructor(arena: Arena, dimensions: number) {
+    keepHiddenClass(this);
     this.arena = arena;
     this.from = { rows: arena.f32(dimensions * FINE), bias: arena.f32(FINE) };
     this.to = { rows: arena.f32(dimensions * FINE), bias: arena.f32(FINE) };

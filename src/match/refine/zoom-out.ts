@@ -3,6 +3,7 @@
  * turn, with more eigenfunctions each time. Both directions share one functional map, which favours bijections.
  */
 
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import type { Arena } from "../../linalg/arena.ts";
 import { DESCRIPTOR_COUNT } from "../describe/descriptors.ts";
 import { GRADIENT_FUNCTIONS, type MatchShape, MOST_FUNCTIONS as WIDTH } from "../describe/match-shape.ts";
@@ -63,6 +64,7 @@ export class ZoomOut {
     NearestSearch.bytes(DIMENSIONS);
 
   constructor(pair: ShapePair, arena: Arena) {
+    keepHiddenClass(this);
     this.arena = arena;
     this.pair = pair;
     this.search = new NearestSearch(arena, DIMENSIONS);

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { Arena } from "../../linalg/arena.ts";
 import { connectedVertices } from "../disjoint-sets.ts";
 import { EditableMesh, type MeshArrays } from "../editable-mesh.ts";
@@ -39,6 +40,7 @@ export class ArenaMesh extends EditableMesh {
     ];
     fill(positions, triangles, arrays.vertexColumns.subarray(0, 2 * vertices));
     super(positions, triangles, arrays);
+    keepHiddenClass(this, [{ vertices: 0, halfEdges: 0, spareVertices: null }, (): void => {}]);
     this.arena = arena;
   }
 

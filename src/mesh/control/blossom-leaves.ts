@@ -1,3 +1,5 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
+
 /**
  * The vertices within nested blossoms. Those of an outermost node form a group, which shares an offset to their duals.
  * A blossom takes over the group of its largest child, so shrinking and expanding touch only the smaller ones' vertices.
@@ -17,6 +19,7 @@ export class BlossomLeaves {
 
   /** Nodes are the vertices followed by the blossoms. */
   constructor(vertexCount: number, nodeCount: number) {
+    keepHiddenClass(this);
     const identity = new Int32Array(nodeCount);
     for (let node = 0; node < nodeCount; node++) identity[node] = node;
     this.first = identity;

@@ -1,4 +1,5 @@
 import { SolverError } from "../../errors.ts";
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { type Groups, groupByKey } from "../half-edges.ts";
 import { IndexedHeap } from "../indexed-heap.ts";
 import { BlossomLeaves } from "./blossom-leaves.ts";
@@ -33,7 +34,7 @@ class BlossomSolver {
   private readonly arcs: Groups;
   /** Edges, followed by nodes. */
   private readonly events: IndexedHeap;
-  private now = 0;
+  private now: number;
   private readonly leaves: BlossomLeaves;
   /** Of each blossom. */
   private readonly dual: Float64Array;
@@ -54,8 +55,10 @@ class BlossomSolver {
   private visit = 0;
 
   constructor(vertexCount: number, ends: Int32Array, costs: Float64Array) {
+    keepHiddenClass(this);
     const nodeCount = vertexCount + (vertexCount >> 1);
     const perNode = (value: number): Int32Array => new Int32Array(nodeCount).fill(value);
+    this.now = 0;
     this.vertexCount = vertexCount;
     this.ends = ends;
     this.costs = costs;

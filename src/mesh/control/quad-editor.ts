@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { withRoom } from "../arrays.ts";
 import type { DraftQuads } from "./pair-triangles.ts";
 import { quadCost } from "./quad-cost.ts";
@@ -16,6 +17,7 @@ export class QuadEditor {
   private readonly draft: DraftQuads;
 
   constructor(draft: DraftQuads) {
+    keepHiddenClass(this);
     this.draft = draft;
     this.facesAt = Array.from({ length: draft.vertexCount }, (): number[] => []);
     for (let i = 0; i < draft.quads.length; i++) this.facesAt[draft.quads[i]].push(i >> 2);

@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { withRoom } from "../arrays.ts";
 import { linkEdgeRings, nextInTriangle, previousInTriangle } from "../edge-rings.ts";
 import type { TriangleMesh } from "../types.ts";
@@ -26,6 +27,7 @@ export class MeshUnderRepair {
   private marks: Uint8Array;
 
   constructor(input: TriangleMesh) {
+    keepHiddenClass(this);
     this.input = input;
     this.positions = input.positions;
     this.vertexCount = input.positions.length / 3;

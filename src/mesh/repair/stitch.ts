@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { withRoom } from "../arrays.ts";
 import { distanceBetween, triangleNormal } from "../measure.ts";
 import { MOST_OPEN_EDGES, WIDEST_CRACK_ANGLE } from "./constants.ts";
@@ -64,6 +65,7 @@ class OpenEdges {
   private used = 0;
 
   constructor(mesh: MeshUnderRepair) {
+    keepHiddenClass(this);
     this.mesh = mesh;
     this.firsts = mesh.scratch.subarray(0, mesh.vertexCount).fill(-1);
     for (let h = 0, count = 0; h < mesh.size; h++) {

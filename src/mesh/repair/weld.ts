@@ -1,3 +1,4 @@
+import { keepHiddenClass } from "../../hidden-classes.ts";
 import { hashCell } from "../cell-table.ts";
 import { distanceBetween } from "../measure.ts";
 import { SEAM_TO_EDGE } from "./constants.ts";
@@ -110,6 +111,7 @@ class VertexGrid {
   private readonly following: Int32Array;
 
   constructor(mesh: MeshUnderRepair, tolerance: number, expectedCount: number) {
+    keepHiddenClass(this);
     this.positions = mesh.positions;
     this.tolerance = tolerance;
     this.cellsPerUnit = 1 / (CELL_SIZE * tolerance);
