@@ -2,6 +2,7 @@
 import { InputError } from "../errors.ts";
 import { fitStepwise } from "../fit/fit-surface.ts";
 import { meshTarget } from "../fit/mesh-target.ts";
+import { SurfaceProjector } from "../fit/project.ts";
 import { guideMesh, smoothMesh } from "../fit/smoothing/smooth-mesh.ts";
 import type { FitTarget } from "../fit/target.ts";
 import type { CloudShape, MeshShape, Shape } from "../formats/types.ts";
@@ -91,10 +92,11 @@ function* fitAndPlace(shape: MeshShape | CloudShape, options: AnalysisSettings):
   const points = { faces: new Int32Array(count), uv: new Float32Array(2 * count) };
   const distances = new Float64Array(count);
   const tallies: Tally[] = [];
+  const projector = new SurfaceProjector(surface);
   let first = 0;
   for (const block of prepared.blocks) {
     yield { stage: "project", fraction: 0.7 + (0.1 * first) / count };
-    const placed = placeBlock(surface, block, prepared.outlierDistance);
+    const placed = placeBlock(projector, block, prepared.outlierDistance);
     points.faces.set(placed.points.faces, first);
     points.uv.set(placed.points.uv, 2 * first);
     distances.set(placed.distances, first);

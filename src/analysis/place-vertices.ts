@@ -1,6 +1,6 @@
 /** Gives each vertex of the input its place on the fitted surface. */
 import { type DistanceSummary, summariseDistances } from "../fit/distances.ts";
-import { type Projection, SurfaceProjector } from "../fit/project.ts";
+import type { Projection, SurfaceProjector } from "../fit/project.ts";
 import { vertexNormals } from "../mesh/measure.ts";
 import type { RepairedMesh } from "../mesh/repair-mesh.ts";
 import type { QuadMesh } from "../mesh/types.ts";
@@ -76,14 +76,14 @@ export function* cloudBlocks(positions: Float64Array): Generator<InputBlock> {
 
 /** @param outlierDistance given for a cloud, whose points get no place if they lie further than this from the surface */
 export function placeBlock(
-  surface: QuadMesh,
+  projector: SurfaceProjector,
   { positions, normals, dropped }: InputBlock,
   outlierDistance?: number,
 ): PlacedVertices & { tally: Tally } {
   const within = outlierDistance ?? Infinity;
   // The signs of a cloud's normals mean nothing.
   const outward = outlierDistance === undefined ? normals : undefined;
-  const { points, distances } = new SurfaceProjector(surface).project(positions, outward, within);
+  const { points, distances } = projector.project(positions, outward, within);
   let count = 0;
   for (let i = 0; i < distances.length; i++) {
     if (!dropped?.[i] && distances[i] <= within) {

@@ -42,7 +42,7 @@ interface Pace {
 
 const THOROUGH: Pace = { leastGain: 1e-3, searchPeriod: 6 };
 /** A scan ends sooner, since what is left to gain is far below its noise. */
-const NOISY: Pace = { leastGain: 3e-3, searchPeriod: 6 };
+const NOISY: Pace = { leastGain: 3e-3, searchPeriod: 4 };
 /** So does a mesh with few vertices for each control vertex: the surface is soon far closer to them than its facets are. */
 const SPARSE: Pace = { leastGain: 1e-2, searchPeriod: 4 };
 const SPARSE_POINTS_PER_VERTEX = [2, 6];

@@ -24,12 +24,6 @@ const GRID = [0.12, 0.5, 0.88];
 /** Lengths, in mean control edges: an error that makes one unit of energy, and the rounding of |d|^q at zero. */
 const TYPICAL_ERROR = 0.01;
 const FLOOR = 0.002;
-/**
- * On a mesh, a point that is further off than this is detail and no outlier. It counts this much more, for each unit
- * by which q is below 2. On TOSCA that takes 8% off the largest distances, and adds 0.5% to the mean.
- */
-const FAR_DISTANCE = 0.2;
-const FAR_BOOST = 3;
 /** A point further than this from its footpoint also tries another start. */
 const SEARCH_DISTANCE = 0.02;
 const SLIDE_STEPS = 2;
@@ -39,6 +33,9 @@ const SLACK = 0.03;
 const NOISE_SLACK = 2;
 /** Of all samples together, beside all target points together. */
 const TETHER_WEIGHT = 0.2;
+/** A tether far beyond this many mean control edges counts so much more, or the surface overshoots the corners of a pit. */
+const STRAY_DISTANCE = 0.15;
+const STRAY_BOOST = 10;
 const FOLD_WEIGHT = 16;
 /** How much β grows where the noise of one point for each control vertex makes one unit of energy. */
 const NOISE_TENSION = 40;
@@ -131,11 +128,10 @@ export class FitProblem {
       arena.f32(4 * sampleCount).byteOffset,
       arena.f32(basis.faceCount).byteOffset,
     );
+    arena.kernels.setStrayPenalty(STRAY_DISTANCE * spacing, target.noise > 0 ? 0 : STRAY_BOOST);
     arena.kernels.setFitModel(
       options.q,
       Math.max(FLOOR * spacing, target.noise),
-      FAR_DISTANCE * spacing,
-      target.noise > 0 ? 0 : FAR_BOOST * (2 - options.q),
       options.distanceOrder === 2,
       options.alpha > NEGLIGIBLE_ALPHA,
       (FOLD_WEIGHT * this.energyUnit) / (sampleCount * spacing),

@@ -14,8 +14,8 @@ const GAP_STRIDE = 3;
 const GAP_WEIGHT = 0.1;
 /** Beside 1 for a raw point. An outline has about four points to each spacing of theirs. */
 const OUTLINE_WEIGHT = 0.3;
-/** More raw points than this for each control face add no accuracy, unless they are noisy. */
-const POINTS_PER_FACE = 24;
+/** More raw points than this for each control face add little accuracy, unless they are noisy. */
+const POINTS_PER_FACE = 36;
 /** Noise above this share of a control edge needs more points to average it out. */
 const HARMLESS_NOISE = 0.02;
 

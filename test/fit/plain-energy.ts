@@ -57,6 +57,10 @@ export function plainEnergy(problem, mesh, target, spacing, { q, alpha }) {
   const floor = 0.002 * spacing;
   const penalty = (squared) => (squared + floor ** 2) ** (q / 2) - floor ** q;
   const slope = (squared) => (q / 2) * (squared + floor ** 2) ** (q / 2 - 1);
+  const strayShare = (squared) => squared / (squared + (0.15 * spacing) ** 2);
+  const tetherPenalty = (squared) =>
+    penalty(squared) + 10 * strayShare(squared) ** 2 * (squared + floor ** 2) ** (q / 2);
+  const tetherSlope = (squared) => (tetherPenalty(1.0001 * squared) - tetherPenalty(squared)) / (0.0001 * squared);
   const tetherWeight = (0.2 * sum(target.weights)) / samples.count;
   const foldWeight = (16 * energyUnit) / (samples.count * spacing);
   const points = Array.from(target.weights, (weight, i) => ({
@@ -98,7 +102,7 @@ export function plainEnergy(problem, mesh, target, spacing, { q, alpha }) {
             .map((d) => 4 * alpha * weight * penalty(dot(d, normal) ** 2)),
         ),
       ),
-    tether: (at) => sum(jets.map((_, i) => tetherWeight * penalty(Math.hypot(...tether(i, at)) ** 2))),
+    tether: (at) => sum(jets.map((_, i) => tetherWeight * tetherPenalty(Math.hypot(...tether(i, at)) ** 2))),
     fold: (at) => sum(jets.map((_, i) => 2 * foldWeight * Math.sqrt(least(i)) * (Math.hypot(1, shortfall(i, at)) - 1))),
     edge: (at) =>
       sum(edges.map((h) => edgeSquare(h, at) * (regulariser.quadratic + regulariser.quartic * edgeSquare(h, at)))),
@@ -116,11 +120,12 @@ export function plainEnergy(problem, mesh, target, spacing, { q, alpha }) {
     jets.forEach((jet, i) => {
       const [here, [move, moveU, moveV]] = [jet(at), jet(x)];
       const normal = unit(areaVector(here));
-      if (Math.hypot(...tether(i, at)) > 0) loads[i].push({ weight: tetherWeight, offset: tether(i, at), normal });
+      if (Math.hypot(...tether(i, at)) > 0)
+        loads[i].push({ weight: tetherWeight, offset: tether(i, at), normal, slope: tetherSlope });
       let [weights, distances] = [0, 0];
       for (const load of loads[i]) {
         const squared = dot(load.offset, load.offset);
-        const weight = load.weight * slope(squared);
+        const weight = load.weight * (load.slope ?? slope)(squared);
         const sideways = mix(load.offset, 1, load.normal, -dot(load.offset, load.normal));
         weights += weight;
         distances += weight * Math.sqrt(squared);

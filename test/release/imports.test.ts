@@ -6,7 +6,7 @@ const ROOT = join(import.meta.dirname, "../..");
 
 /** Each may import itself and those before it. Folders on one line may not import one another. */
 const LAYERS = [
-  ["errors.ts", "option-rules.ts", "progress.ts"],
+  ["errors.ts", "hidden-classes.ts", "option-rules.ts", "progress.ts"],
   ["linalg"],
   ["mesh"],
   ["subdivision"],

@@ -49,7 +49,7 @@ describe("closed scans", () => {
   test("the fit gets as many raw points as its size and the noise call for", () => {
     const points = scatter(3000, onSphere);
     const fitted = (noise) => reconstruct(withNoise(points, noise), { controlVertices: 40 }).report.fittedPoints;
-    expect(Math.abs(fitted(0) / (24 * 40) - 1)).toBeLessThan(0.1);
+    expect(Math.abs(fitted(0) / (36 * 40) - 1)).toBeLessThan(0.1);
     expect(fitted(0.03)).toBeGreaterThan(2900);
   });
 

@@ -4,7 +4,7 @@ import { dot, scaled } from "../../linalg/kernels/shared/vectors";
 import { FACE_SAMPLES, TANGENT_STRIDE } from "./layout";
 import { evaluate, locate, tangentU, tangentV } from "./surface/patches";
 import { contacts, faces, normals, sampleCount, sampleNormal, sampleUv, squares, uv } from "./surface/places";
-import { sumPenalties, usePenalty } from "./terms/penalty";
+import { steepenPenalties, sumPenalties, usePenalty } from "./terms/penalty";
 import { addFolds, cellOf, integrateFace, loadDistance, loadTangent } from "./terms/quadrature";
 import { addAtPosition, addAtTangent } from "./terms/right-side";
 import { foldEnergy, tetherResiduals, tieSamples, useFolds, useTethers } from "./terms/tethers";
@@ -17,6 +17,8 @@ let majorisers: usize = 0;
 /** The product of the point's normal with a tangent, for each tangent term. */
 let tilts: usize = 0;
 let foldWeight: f32 = 0;
+let strayDistance: f32 = 1;
+let strayBoost: f32 = 0;
 let secondOrder = false;
 let tangentsInMatrix = false;
 
@@ -49,19 +51,17 @@ export function bindTethers(
   useTethers(pointCount, tree, radii, oriented, slack, anchors, residuals);
 }
 
-export function setFitModel(
-  exponent: f32,
-  floor: f32,
-  far: f32,
-  farBoost: f32,
-  curved: bool,
-  withTangents: bool,
-  sampleFoldWeight: f32,
-): void {
-  usePenalty(exponent, floor, far, farBoost);
+export function setFitModel(exponent: f32, floor: f32, curved: bool, withTangents: bool, sampleFoldWeight: f32): void {
+  usePenalty(exponent, floor);
   secondOrder = curved;
   tangentsInMatrix = withTangents;
   foldWeight = sampleFoldWeight;
+}
+
+/** A tether that is much longer than `distance` counts 1 + `boost` times. */
+export function setStrayPenalty(distance: f32, boost: f32): void {
+  strayDistance = distance;
+  strayBoost = boost;
 }
 
 /** The paper's equation 2. */
@@ -82,7 +82,9 @@ export function fitEnergy(): f64 {
   tieSamples(squares + 4 * pointCount);
   measureTilts();
   const terms = (pointCount + sampleCount + tangentCount + 3) & ~3;
-  return sumPenalties(terms, squares, weights, majorisers) + <f64>foldWeight * foldEnergy();
+  const robust = sumPenalties(terms, squares, weights, majorisers);
+  const stray = steepenPenalties(pointCount, pointCount + sampleCount, squares, majorisers, strayDistance, strayBoost);
+  return robust + stray + <f64>foldWeight * foldEnergy();
 }
 
 function addPointTerms(): void {

@@ -3,6 +3,7 @@
 import { type FitMeasures, type FitReference, measureFit } from "../../analysis/measure-fit.ts";
 import { limitVertices, placeBlock, type Tally } from "../../analysis/place-vertices.ts";
 import { type InputSummary, summariseSpectrum, summariseSurface } from "../../analysis/report.ts";
+import { SurfaceProjector } from "../../fit/project.ts";
 import type { Smoothing } from "../../fit/smoothing/smooth-mesh.ts";
 import type { FitTarget } from "../../fit/target.ts";
 import { writeColumns } from "../../formats/writers/columns.ts";
@@ -66,7 +67,9 @@ export const analyseChunk: Chunk<AnalysisJob & { parts: Part[] }, Findings> = {
   async run(store, job) {
     const surface = await readRecord<QuadMesh>(store, surfaceKey(job.shape, job.budget));
     const findings: Findings[] = [];
-    for (const part of job.parts) findings.push(await runPart(store, job, surface, part));
+    const blocks = job.parts.filter((part) => typeof part === "number");
+    if (blocks.length > 0) findings.push(await writeBlocks(store, job, surface, blocks));
+    for (const part of job.parts) if (typeof part === "string") findings.push(await runPart(store, job, surface, part));
     return { output: merge(findings), work: costOf(job, job.parts).work };
   },
 };
@@ -112,15 +115,32 @@ function partCost({ vertices, controlVertices, reference, options }: AnalysisJob
   return projectCost(Math.min(vertices - first, BLOCK_VERTICES), controlVertices);
 }
 
-async function runPart(store: ObjectStore, job: AnalysisJob, surface: QuadMesh, part: Part): Promise<Findings> {
+async function runPart(
+  store: ObjectStore,
+  job: AnalysisJob,
+  surface: QuadMesh,
+  part: Exclude<Part, number>,
+): Promise<Findings> {
   if (part === "vertices") return writeVertices(store, job, surface);
   if (part === "surface") return writeSurface(store, job, surface);
   if (part === "spectrum") return writeSpectrum(store, job, surface);
-  if (part === "measure")
-    return job.reference ? { measures: measureFit(surface, await readReference(store, job.reference)) } : {};
-  const { table, tally } = await projectBlock(store, job, surface, part);
-  await writeRecord(store, rowsKey(job.shape, part), { table });
-  return { tallies: [tally] };
+  return job.reference ? { measures: measureFit(surface, await readReference(store, job.reference)) } : {};
+}
+
+async function writeBlocks(
+  store: ObjectStore,
+  job: AnalysisJob,
+  surface: QuadMesh,
+  blocks: number[],
+): Promise<Findings> {
+  const projector = new SurfaceProjector(surface);
+  const tallies: Tally[] = [];
+  for (const block of blocks) {
+    const { table, tally } = await projectBlock(store, job, projector, block);
+    await writeRecord(store, rowsKey(job.shape, block), { table });
+    tallies.push(tally);
+  }
+  return { tallies };
 }
 
 async function readReference(store: ObjectStore, reference: Reference): Promise<FitReference> {
@@ -133,10 +153,10 @@ async function readReference(store: ObjectStore, reference: Reference): Promise<
 async function projectBlock(
   store: ObjectStore,
   { shape, outlierDistance }: AnalysisJob,
-  surface: QuadMesh,
+  projector: SurfaceProjector,
   block: number,
 ): Promise<{ table: Float64Array; tally: Tally }> {
-  const placed = placeBlock(surface, await readInputBlock(store, shape, block), outlierDistance);
+  const placed = placeBlock(projector, await readInputBlock(store, shape, block), outlierDistance);
   return { table: packVertices(placed), tally: placed.tally };
 }
 
@@ -153,7 +173,7 @@ async function writeVertices(store: ObjectStore, job: AnalysisJob, surface: Quad
   if (kind === "surface") {
     rows = [packVertices(limitVertices(surface))];
   } else if (vertices <= BLOCK_VERTICES) {
-    const { table, tally } = await projectBlock(store, job, surface, 0);
+    const { table, tally } = await projectBlock(store, job, new SurfaceProjector(surface), 0);
     rows = [table];
     tallies.push(tally);
   }

@@ -2,8 +2,8 @@
 
 // The grids
 
-/** The surface's area in finest cells, at most. That is some 35 for each face of the default control mesh. */
-export const SURFACE_CELLS = 60_000;
+/** The surface's area in finest cells, at most. That is some 26 for each face of the default control mesh. */
+export const SURFACE_CELLS = 45_000;
 /** The most cells along the points' longest side, on the coarsest grid. */
 export const COARSEST_CELLS = 16;
 /** The empty cells on each side of the points, on that grid. */

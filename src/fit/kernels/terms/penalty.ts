@@ -1,18 +1,12 @@
 /** The robust penalty |d|^q, and the weights of its quadratic majoriser (the paper's w and α, section 4). */
-import { setVector, vectorAt } from "../../../linalg/kernels/shared/arrays";
+import { floatAt, setFloat, setVector, vectorAt } from "../../../linalg/kernels/shared/arrays";
 import { plusProduct } from "../../../linalg/kernels/shared/vectors";
 
 let q: f32 = 0;
 /** The penalty is rounded off at zero over this squared length, since the weight there would be infinite. */
 export let floorSquared: f32 = 0;
 
-/** Well beyond this squared length, the penalty is 1 + `farBoost` times as high. */
-let farSquared: f32 = 1;
-let farBoost: f32 = 0;
-
-export function usePenalty(exponent: f32, floor: f32, far: f32, boost: f32): void {
-  farSquared = far * far;
-  farBoost = boost;
+export function usePenalty(exponent: f32, floor: f32): void {
   q = exponent;
   floorSquared = floor * floor;
 }
@@ -44,25 +38,37 @@ function power(base: v128, exponent: v128): v128 {
 export function sumPenalties(count: i32, squares: usize, weights: usize, majorisers: usize): f64 {
   const floor = f32x4.splat(floorSquared);
   const half = f32x4.splat(q / 2);
-  const far = f32x4.splat(farSquared);
-  const boost = f32x4.splat(farBoost);
-  const steepness = f32x4.splat(2 * farBoost * farSquared);
   const atZero = power(floor, half);
   let sum = f64x2.splat(0);
   for (let i = 0; i < count >> 2; i++) {
     const base = f32x4.add(vectorAt(squares, i), floor);
     const raised = inline.always(power(base, half));
     const weight = vectorAt(weights, i);
-    // The factor is 1 + boost * share², and `slope` is its derivative in `base`.
-    const inverse = f32x4.div(f32x4.splat(1), f32x4.add(base, far));
-    const share = f32x4.mul(base, inverse);
-    const factor = horner(1, boost, f32x4.mul(share, share));
-    const slope = f32x4.mul(f32x4.mul(steepness, share), f32x4.mul(inverse, inverse));
-    const relative = f32x4.add(slope, f32x4.div(f32x4.mul(factor, half), base));
-    setVector(majorisers, i, f32x4.mul(f32x4.mul(weight, raised), relative));
+    setVector(majorisers, i, f32x4.div(f32x4.mul(f32x4.mul(weight, half), raised), base));
     // Adding base - base carries a NaN or an overflow through to the sum.
-    const terms = plusProduct(f32x4.sub(base, base), weight, f32x4.sub(f32x4.mul(raised, factor), atZero));
+    const terms = plusProduct(f32x4.sub(base, base), weight, f32x4.sub(raised, atZero));
     sum = f64x2.add(sum, f64x2.promote_low_f32x4(f32x4.add(terms, v128.shuffle<f32>(terms, terms, 2, 3, 0, 1))));
   }
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
+}
+
+/**
+ * Multiplies the powers of terms `first` up to `end` by 1 + boost s², where s = d² / (d² + far²). Call it after
+ * `sumPenalties`: it corrects the majoriser's weights, and returns what is added to the sum.
+ */
+export function steepenPenalties(first: i32, end: i32, squares: usize, majorisers: usize, far: f32, boost: f32): f64 {
+  let added: f64 = 0;
+  for (let i = first; i < end; i++) {
+    const squared = floatAt(squares, i);
+    if (squared === 0) continue;
+    const inverse: f32 = 1 / (squared + far * far);
+    const share = squared * inverse;
+    // The majoriser's weight is the derivative of the weighted power in d², so the power follows from it.
+    const slope = floatAt(majorisers, i);
+    const raised = (slope * (squared + floorSquared)) / (q / 2);
+    const growth: f32 = 2 * boost * share * (1 - share) * inverse;
+    setFloat(majorisers, i, slope * (1 + boost * share * share) + raised * growth);
+    added += <f64>(raised * boost * share * share);
+  }
+  return added;
 }
