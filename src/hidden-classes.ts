@@ -3,11 +3,10 @@
  * objects all die between two shapes, so each shape would start on unoptimised code and compile it again.
  */
 
-const blanks = new Map<unknown, object>();
-const BLANK_IS_MADE = new Error("the blank instance is made");
-/** Stands for any argument that a constructor takes apart. */
-const ANY: object = new Proxy({}, { get: () => ANY });
+const blanks = new Map<unknown, object | null>();
 const beingMade = new Set<unknown>();
+/** Stands for any argument that a constructor takes apart, or computes a default from. */
+const ANY: object = new Proxy({}, { get: (_, key) => (key === Symbol.toPrimitive ? (): number => 0 : ANY) });
 
 /**
  * Keeps one blank instance of a class for good: its fields are declared, but its constructor stops here. Call it first
@@ -18,17 +17,20 @@ const beingMade = new Set<unknown>();
  */
 export function keepHiddenClass(instance: object, emptyArguments?: unknown[]): void {
   const type = instance.constructor;
-  if (blanks.has(type)) return;
   if (beingMade.has(type)) {
-    for (const [key, value] of Object.entries(instance))
+    for (const [key, value] of Object.entries(instance)) {
       if (typeof value === "object") Reflect.set(instance, key, undefined);
+    }
     blanks.set(type, instance);
-    throw BLANK_IS_MADE;
+    throw new Error("the blank instance is made");
   }
+  if (blanks.has(type)) return;
+  blanks.set(type, null);
   beingMade.add(type);
   try {
     Reflect.construct(type, emptyArguments ?? Array(type.length).fill(ANY));
-  } catch (error) {
-    if (error !== BLANK_IS_MADE) throw error;
+  } catch {
+    // A constructor that fails before it comes back here only costs speed.
   }
+  beingMade.delete(type);
 }

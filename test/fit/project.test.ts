@@ -59,3 +59,12 @@ test("the distance back from a sphere to a larger one is the gap", () => {
   expect(mean).toBeCloseTo(0.1, 2);
   expect(max).toBeCloseTo(0.1, 2);
 });
+
+test("a point on a large face is not placed on a finely meshed limb that lies beside it", () => {
+  const limb = deformed(quadSphere(3), (x, y, z) => [0.4 + 0.012 * x, 0.5 + 0.03 * y, 0.015 + 0.008 * z]);
+  const positions = Float64Array.from({ length: 3 * 400 }, (_, k) => {
+    const point = Math.floor(k / 3);
+    return [0.37 + 0.003 * (point % 20), 0.47 + 0.003 * Math.floor(point / 20), 0][k % 3];
+  });
+  expect(worst(new SurfaceProjector(joined(square(), limb)).project(positions).distances)).toBeLessThan(1e-5);
+});

@@ -123,3 +123,12 @@ test("each sample is the site farthest from those before it, and the cells share
   }
   for (const { weights } of Object.values(from.levels)) expect(weights.reduce((a, b) => a + b)).toBeCloseTo(1, 4);
 });
+
+test("the table of coarse distances holds Dijkstra's shortest paths", () => {
+  const dijkstra = new Dijkstra(from.levels[FINE].graph, from.positions);
+  for (let source = 0; source < COARSE; source += 13) {
+    const paths = dijkstra.from(source);
+    const errors = range(COARSE).map((j) => Math.abs(from.distances[j * COARSE + source] - paths[j]));
+    expect(Math.max(...errors)).toBeLessThan(1e-6);
+  }
+});

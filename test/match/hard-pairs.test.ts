@@ -75,6 +75,13 @@ test("hands that have fused with the hips stay hands", () => {
   expect(miss(fused, whole, found.map)).toBeLessThan(0.02);
 });
 
+test("an arm that has sunk into the trunk along its length is still found", () => {
+  const fused = described(doll({ leftArm: 84, leftForearm: 25, rightArm: 70, rightForearm: 75 }));
+  const found = match(fused, whole);
+  expect(found.fused).toBe("from");
+  expect(miss(fused, whole, found.map)).toBeLessThan(0.034);
+});
+
 test("a symmetric body is not reflected, though its mirror image has the very same pose", () => {
   const [left, right] = [
     { leftArm: -50, leftForearm: -50 },

@@ -34,7 +34,7 @@ export class Deformation {
   /** 9n, by column: how the surface turns at each sample. */
   readonly rotations: Float32Array;
   /** How many times larger than its own size the shape is at rest. */
-  scale = 1;
+  scale: number;
   /** How much each rotation wants to be like its neighbours', against the squared length of a link. */
   smoothness = 0.1;
   private readonly arena: Arena;
@@ -65,6 +65,7 @@ export class Deformation {
   ) {
     keepHiddenClass(this);
     const count = positions.length / 3;
+    this.scale = 1;
     this.graph = graph;
     this.count = count;
     this.arena = arena;

@@ -16,7 +16,7 @@ export class NearestSearch {
   readonly from: Embedding;
   readonly to: Embedding;
   /** Half the mean squared distance between the partners that were last found. */
-  meanCost = 0;
+  meanCost = Infinity;
   private readonly arena: Arena;
   private readonly scratch: Float32Array;
   private readonly found: SampleMap;
