@@ -30,6 +30,8 @@ const LEAST_PART = 0.4;
 const CLEAR_MARGIN = 0.008;
 /** Lower costs come of samples that happen to coincide, as on an exact copy, and set no map above its rivals. */
 const LEAST_TELLING_COST = 0.025;
+/** A loose forearm fitted the wrong arm better than the right one by up to this, among 56 parts of bodies. */
+const LOOSE_PIECE_MARGIN = 0.009;
 
 const CAUSES: Record<keyof ConfidenceParts, string> = {
   likeness: "the shapes differ by more than a pose, so the map may be wrong unless landmarks guide it",
@@ -40,7 +42,10 @@ const CAUSES: Record<keyof ConfidenceParts, string> = {
 export function assessMap(map: RepairedMap): Confidence {
   const { cost, rivalCost, cycleErrors, faults } = map;
   const open = cycleErrors.filter((error) => error > ANOTHER_MAP).length;
-  const margin = Math.max(rivalCost - Math.max(cost, LEAST_TELLING_COST), 0);
+  const margin = Math.max(
+    rivalCost - Math.max(cost, LEAST_TELLING_COST) - (map.isInPieces ? LOOSE_PIECE_MARGIN : 0),
+    0,
+  );
   const parts = {
     likeness: 1 / (1 + (cost / UNLIKE_COST) ** STEEPNESS),
     uniqueness: 1 - (1 - LEAST_PART) * Math.exp(-margin / CLEAR_MARGIN),
@@ -57,13 +62,15 @@ export function assessMap(map: RepairedMap): Confidence {
   return { confidence, warning, parts, faults };
 }
 
-function explain(cause: keyof ConfidenceParts, { part, fused, isRivalMirrored }: RepairedMap): string {
+function explain(cause: keyof ConfidenceParts, { part, fused, isRivalMirrored, isInPieces }: RepairedMap): string {
   if (cause === "likeness" && part)
     return "one shape seems to be a part, but fits nowhere on the other closely; landmarks would guide it";
   if (cause === "likeness" && fused)
     return "the shapes differ by more than a pose: one has more handles, as where limbs have fused, and the other does not bend onto it closely";
   if (cause === "uniqueness" && isRivalMirrored)
     return "a map of the other hand fits almost as well; landmarks, or reflect: never, would settle it";
+  if (cause === "uniqueness" && isInPieces)
+    return "the part, or a loose piece of it, fits almost as well in another place; a landmark on each piece would settle it";
   if (cause === "uniqueness" && part) return "the part fits almost as well in another place; landmarks would settle it";
   return CAUSES[cause];
 }

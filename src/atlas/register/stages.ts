@@ -71,7 +71,7 @@ const registerWork = ({ controlVertices }: Pick<ShapeTask, "controlVertices">): 
 
 export const describeStage: Stage<ShapeHandle, number[]> = {
   name: "describe",
-  work: ({ vertices }) => 300 + vertices / 3000,
+  work: ({ vertices }) => 200 + vertices / 3000,
   async run(workspace, shape) {
     const descriptor = await workspace.describe(shape);
     return Array.from(descriptor.subarray(0, DESCRIPTOR_LENGTH), (value) => Number(value.toPrecision(5)));
@@ -186,7 +186,7 @@ export const meanStage: Stage<MeanTask, null> = {
 export const guideStage: Stage<Omit<ShapeTask, "shape">, null> = {
   name: "guide",
   work: ({ controlVertices }) =>
-    300 + spectrumCost(controlVertices, { eigenpairs: MOST_FUNCTIONS, basisLevel: 0 }).milliseconds,
+    200 + spectrumCost(controlVertices, { eigenpairs: MOST_FUNCTIONS, basisLevel: 0 }).milliseconds,
   async run(workspace, { reference, out }) {
     const { positions, quads } = await workspace.read<ReferenceShape>(reference);
     // A limit surface lies inside its control mesh. Moving the control points out by as much nearly undoes that.

@@ -1,6 +1,6 @@
 /** Finds where a part lies on the whole, with no global basis: anchors first, and then all samples by ARAP. */
 import type { Arena } from "../../linalg/arena.ts";
-import { boundaryDistances } from "../describe/boundary.ts";
+import { boundaryDistances, surfaceTopology } from "../describe/boundary.ts";
 import { convexity, turnInsideOut } from "../describe/mirror.ts";
 import { COARSE, FINE } from "../describe/sampling.ts";
 import { reversePair, type SampleMap, type ShapePair } from "../sample-map.ts";
@@ -37,13 +37,14 @@ export function partPair(shapes: ShapePair, isFused: boolean): PartPair {
 export function searchPart(arena: Arena, pair: PartPair): Candidate[] {
   // A part may have fused limbs too, as where an arm lies before the body in a range image.
   const anchors = spreadAnchors(arena, pair.opened ? pair.from : openSeams(pair.from));
+  const isInPieces = surfaceTopology(pair.from.sites).pieces > 1;
   const finalists = assignAnchors(arena, pair, anchors)
     .slice(0, FINALISTS)
     .map((assignment): Candidate => {
       const laid = layPart(arena, pair, startFromAnchors(pair, anchors, assignment), ...POLISH_ROUNDS);
       const { map, coverage } = invertWarp(pair, laid);
       const faults = { ...measureOneWay(pair, map.forward), ...laid.faults, anchors: assignment.energy };
-      if (!pair.opened) return { map, part: "from", coverage, faults, cost: partCost(faults, laid.scale) };
+      if (!pair.opened) return { map, part: "from", coverage, isInPieces, faults, cost: partCost(faults, laid.scale) };
       // What lies hidden has no counterpart, so descriptors are compared from the fused side.
       faults.bending = measureOneWay(reversePair(pair), map.backward).bending;
       return { map, fused: "to", faults, cost: partCost(faults, 1) };

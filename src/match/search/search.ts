@@ -20,6 +20,8 @@ export interface Candidate extends Correspondence {
   faults: MapErrorTerms & WarpErrorTerms & { anchors?: number };
   /** Without it, both shapes are covered whole. */
   coverage?: Coverage;
+  /** Whether the part has pieces that are not joined. */
+  isInPieces?: boolean;
 }
 
 /** Maps nearer to each other than this, over the root of the area, are one answer. */

@@ -8,6 +8,7 @@ const PART_WORK = 1700;
 const FUSED_WORK = 900;
 /** With every way through a third shape tried. Most pairs try none. */
 const REPAIR_WORK = 70;
+/** Poses of one body take 100, and unlike shapes 250. */
 export const FINISH_WORK = 150;
 
 export function furtherWork(further: FurtherSearches | undefined): number {
@@ -16,7 +17,7 @@ export function furtherWork(further: FurtherSearches | undefined): number {
 }
 
 export function describeWork({ vertices }: Pick<StoredShape, "vertices">): number {
-  return 300 + vertices / 3000;
+  return 200 + vertices / 3000;
 }
 
 export function denseWork(from: Pick<StoredShape, "vertices">, to: Pick<StoredShape, "vertices">): number {
