@@ -36,15 +36,17 @@ export const MOST_POINTS_PER_VERTEX = 200;
 interface Pace {
   /** The fit ends once an iteration with a search lowers the energy by less than this share. */
   leastGain: number;
+  /** A lengthened step that gains less may have overshot to the far side of the minimum, so a plain one is tried. */
+  leastLongGain: number;
   /** Every so many iterations, and after a small gain, points far from the surface search for a better sheet of it. */
   searchPeriod: number;
 }
 
-const THOROUGH: Pace = { leastGain: 1e-3, searchPeriod: 6 };
+const THOROUGH: Pace = { leastGain: 1e-3, leastLongGain: 1e-3, searchPeriod: 6 };
 /** A scan ends sooner, since what is left to gain is far below its noise. */
-const NOISY: Pace = { leastGain: 3e-3, searchPeriod: 4 };
+const NOISY: Pace = { leastGain: 3e-3, leastLongGain: 1e-3, searchPeriod: 4 };
 /** So does a mesh with few vertices for each control vertex: the surface is soon far closer to them than its facets are. */
-const SPARSE: Pace = { leastGain: 1e-2, searchPeriod: 4 };
+const SPARSE: Pace = { leastGain: 1e-2, leastLongGain: 3e-2, searchPeriod: 4 };
 const SPARSE_POINTS_PER_VERTEX = [2, 6];
 /** The tangential stiffness of a step, beside its stiffness along the normal. It eases while steps succeed. */
 const FIRST_DAMPING = 0.03;
@@ -109,7 +111,7 @@ function paceFor({ noise, weights }: FitTarget, vertexCount: number): Pace {
   return points > SPARSE_POINTS_PER_VERTEX[0] && points < SPARSE_POINTS_PER_VERTEX[1] ? SPARSE : THOROUGH;
 }
 
-function iterate(problem: FitProblem, state: FitState, { leastGain, searchPeriod }: Pace): FitState {
+function iterate(problem: FitProblem, state: FitState, { leastGain, leastLongGain, searchPeriod }: Pace): FitState {
   let { contacts, next } = state;
   if (!next) {
     next = {
@@ -126,8 +128,7 @@ function iterate(problem: FitProblem, state: FitState, { leastGain, searchPeriod
     const momentum = step.map((value, i) => length * value + carry * state.momentum[i]);
     const positions = state.positions.map((value, i) => value + momentum[i]);
     const lower = problem.moveTo(positions, contacts, search);
-    // A lengthened step that gains little may have overshot to the far side of the minimum, so it cannot end the fit.
-    if (!(lower < (attempt === 0 ? 1 - THOROUGH.leastGain : 1) * energy)) continue;
+    if (!(lower < (attempt === 0 ? 1 - leastLongGain : 1) * energy)) continue;
     const energies = [...state.energies, lower];
     const damping = Math.max(LEAST_DAMPING, state.damping * (attempt === 0 ? EASING : 2 ** attempt));
     const stretch = attempt === 0 ? next.stretch : SHORTENING * next.stretch;
