@@ -1,7 +1,7 @@
 /** The last refinement of a map: on all samples, and then between them, on the surfaces themselves. */
 import type { Arena } from "../linalg/arena.ts";
 import { pickRows } from "../mesh/arrays.ts";
-import { countLimbs } from "./describe/limbs.ts";
+import { hasJoints } from "./describe/limbs.ts";
 import { MOST_FUNCTIONS } from "./describe/match-shape.ts";
 import { mirrorShape } from "./describe/mirror.ts";
 import { FINE } from "./describe/sampling.ts";
@@ -68,8 +68,6 @@ const UNLIKE_COST = 0.115;
 const BENDING_COST = 0.06;
 /** What a rigid motion leaves between molars is 0.02 to 0.1, over the root of the area. */
 const RIGID_RESIDUAL = 0.11;
-/** A body has at least so many limbs, and joints even where two poses are nearly the same. */
-const BODY_LIMBS = 4;
 
 export interface FinishedMap {
   /** On the `FINE` samples, as is the warp. */
@@ -116,7 +114,7 @@ function finishWhole(zoomOut: ZoomOut, start: Correspondence): Pick<FinishedMap,
 function scheduleFor({ from, to }: ShapePair, { map, cost = 0 }: Correspondence): FinishSchedule {
   const isRigid =
     cost > BENDING_COST &&
-    Math.min(countLimbs(from), countLimbs(to)) < BODY_LIMBS &&
+    !hasJoints({ from, to }) &&
     fitRigidMotion(from, pickRows(to.positions, map.forward, 3)).residual < RIGID_RESIDUAL;
   if (isRigid) return RIGID;
   return cost < UNLIKE_COST ? POSED : UNLIKE;

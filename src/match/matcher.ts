@@ -1,9 +1,11 @@
 import { Arena } from "../linalg/arena.ts";
+import { hasJoints } from "./describe/limbs.ts";
 import type { MatchShape } from "./describe/match-shape.ts";
 import { type FinishedMap, finishMap, inHand } from "./finish.ts";
 import { ASSIGNMENT_BYTES } from "./partial/assign-anchors.ts";
 import { LAYING_BYTES } from "./partial/lay-part.ts";
-import { partPair, searchPart } from "./partial/search-part.ts";
+import { searchFused } from "./partial/search-fused.ts";
+import { searchPart } from "./partial/search-part.ts";
 import { alignmentBytes } from "./refine/align.ts";
 import { ZoomOut } from "./refine/zoom-out.ts";
 import {
@@ -51,6 +53,8 @@ export interface RepairedMap extends FoundMap {
 
 /** Maps farther apart than this, over the root of the area, disagree about a limb or a side. */
 export const ANOTHER_MAP = 0.06;
+/** Without limbs to swap, maps up to this far apart have only slid, and the last refinement brings them together. */
+const ANOTHER_RIGID_MAP = 0.1;
 /** Each closed cycle counts as much as a cost that is lower by this factor. It settles close calls only. */
 const CLOSED_CYCLE = 0.96;
 /** Saves a new arena for a shape with more sites. Memory that is never touched costs nothing. */
@@ -138,9 +142,10 @@ export class Matcher {
   private searchPartial(shapes: ShapePair, guess: PartialGuess): FoundMap {
     const isReversed = laidSide(guess) === "to";
     const handed = inHand(shapes, guess.reflected);
-    const pair = partPair(isReversed ? reversePair(handed) : handed, guess.fused !== undefined);
+    const pair = isReversed ? reversePair(handed) : handed;
+    const search = guess.fused ? searchFused : searchPart;
     const found = {
-      ...bestOf(pair, searchPart(this.arenaFor(pair, ASSIGNMENT_BYTES), pair)),
+      ...bestOf(pair, search(this.arenaFor(pair, ASSIGNMENT_BYTES), pair)),
       reflected: guess.reflected,
     };
     if (!isReversed) return found;
@@ -180,6 +185,7 @@ function bestOf(pair: ShapePair, candidates: Candidate[]): FoundMap {
 }
 
 function rivalCost(pair: ShapePair, best: Candidate, candidates: Candidate[]): number {
-  const rivals = candidates.filter((other) => mapDistance(pair, best.map, other.map) > ANOTHER_MAP);
+  const apart = laidSide(best) || hasJoints(pair) ? ANOTHER_MAP : ANOTHER_RIGID_MAP;
+  const rivals = candidates.filter((other) => mapDistance(pair, best.map, other.map) > apart);
   return Math.min(...rivals.map(({ cost }) => cost));
 }

@@ -7,6 +7,13 @@ const TIPS = 8;
 const LIMB_LENGTH = 0.2;
 /** Round a limb the normals cancel, and their mean is shorter than this. On a blunt end or a sheet it is longer. */
 const LIMB_NORMAL = 0.4;
+/** A body has at least so many limbs. */
+const BODY_LIMBS = 4;
+
+/** Whether both shapes are bodies, which have joints even where two poses are nearly the same. */
+export function hasJoints({ from, to }: { from: MatchShape; to: MatchShape }): boolean {
+  return Math.min(countLimbs(from), countLimbs(to)) >= BODY_LIMBS;
+}
 
 /** How many long, narrow ends the shape has: two on a thigh bone, and four or more on a body. */
 export function countLimbs({ distances, normals, levels }: MatchShape): number {

@@ -1,5 +1,5 @@
 // Tables of geodesic distances and bearings, with a row and a column for each sample, and the search through them.
-import { floatAt, integerAt, setVector, vectorAt } from "../../linalg/kernels/shared/arrays";
+import { floatAt, integerAt, setInteger, setVector, vectorAt } from "../../linalg/kernels/shared/arrays";
 import { plusProduct } from "../../linalg/kernels/shared/vectors";
 import { ANCHOR_WIDTH } from "./layout";
 
@@ -37,69 +37,133 @@ export function writeBearings(
   }
 }
 
+/** The tables and the weights that `addAnchorCosts` reads. */
+let distances: usize = 0;
+let detours: usize = 0;
+let firstBearings: usize = 0;
+let secondBearings: usize = 0;
+let slack: f32 = 0;
+let crowding: f32 = 1;
+/** After so many anchors, the sample that leads is costed in full, which bounds the least cost. */
+const SCOUTING_ANCHORS = 3;
+/** A vector of costs, and its index. */
+const scout = memory.data(32, 16);
+
 /**
- * Adds to each of `count` costs how badly that sample agrees with the anchors, and returns the index of the least.
+ * @param detourTable like the distances, but round any seams. A distance is too long by the one, and too short by the other
+ * @param slackCost what a distance between the shortest and the longest costs, against one outside them
+ * @param crowdingDistance samples nearer to an anchor than this count with more weight, so that no two limbs land on one
+ */
+export function bindAnchorCosts(
+  distanceTable: usize,
+  detourTable: usize,
+  first: usize,
+  second: usize,
+  slackCost: f32,
+  crowdingDistance: f32,
+): void {
+  distances = distanceTable;
+  detours = detourTable;
+  firstBearings = first;
+  secondBearings = second;
+  slack = slackCost;
+  crowding = crowdingDistance;
+}
+
+/**
+ * Adds one anchor's terms to the `count` vectors of costs that `live` lists, and keeps in that list those with a cost
+ * within `bound`. Returns how many are left.
+ */
+function addAnchor(costs: usize, live: usize, count: i32, anchor: usize, bound: f32): i32 {
+  const row = <usize>floatAt(anchor, 0) * 4;
+  const distanceRow = distances + row;
+  const detourRow = detours + row;
+  const firstRow = firstBearings + row;
+  const secondRow = secondBearings + row;
+  const one = f32x4.splat(1);
+  const slope = f32x4.splat(slack);
+  const nearness = f32x4.splat(-1 / crowding);
+  const longest = v128.load32_splat(anchor, 4);
+  const shortest = f32x4.splat(floatAt(anchor, 2) + slack * (floatAt(anchor, 1) - floatAt(anchor, 2)));
+  let kept = 0;
+  for (let k = 0; k < count; k++) {
+    const i = integerAt(live, k);
+    const detour = vectorAt(detourRow, i);
+    const short = f32x4.pmax(f32x4.mul(slope, f32x4.sub(longest, detour)), f32x4.sub(shortest, detour));
+    const long = f32x4.pmax(f32x4.splat(0), f32x4.sub(vectorAt(distanceRow, i), longest));
+    const miss = f32x4.pmin(one, f32x4.mul(v128.load32_splat(anchor, 12), f32x4.pmax(short, long)));
+    const weight = f32x4.pmax(v128.load32_splat(anchor, 16), plusProduct(one, nearness, detour));
+    const u = f32x4.sub(vectorAt(firstRow, i), v128.load32_splat(anchor, 20));
+    const v = f32x4.sub(vectorAt(secondRow, i), v128.load32_splat(anchor, 24));
+    const turn = f32x4.pmin(f32x4.splat(2), plusProduct(f32x4.mul(u, u), v, v));
+    const cost = plusProduct(plusProduct(vectorAt(costs, i), weight, miss), v128.load32_splat(anchor, 28), turn);
+    setVector(costs, i, cost);
+    setInteger(live, kept, i);
+    kept += <i32>v128.any_true(f32x4.le(cost, f32x4.splat(bound)));
+  }
+  return kept;
+}
+
+function leastSample(costs: usize, live: usize, count: i32): i32 {
+  let best = 4 * integerAt(live, 0);
+  let least = floatAt(costs, best);
+  for (let k = 0; k < count; k++) {
+    const first = 4 * integerAt(live, k);
+    if (!v128.any_true(f32x4.lt(vectorAt(costs, first >> 2), f32x4.splat(least)))) continue;
+    for (let i = first; i < first + 4; i++) {
+      if (floatAt(costs, i) >= least) continue;
+      least = floatAt(costs, i);
+      best = i;
+    }
+  }
+  return best;
+}
+
+/** What a sample will cost once the anchors from `first` on are added. The costs stay as they are. */
+function finalCost(costs: usize, sample: i32, anchors: usize, first: i32, anchorCount: i32): f32 {
+  v128.store(scout, vectorAt(costs, sample >> 2));
+  setInteger(scout, 4, sample >> 2);
+  for (let k = first; k < anchorCount; k++)
+    addAnchor(costs, scout + 16, 1, anchors + <usize>(k * ANCHOR_WIDTH) * 4, Infinity);
+  const cost = floatAt(costs, sample);
+  setVector(costs, sample >> 2, v128.load(scout));
+  return cost;
+}
+
+/**
+ * Sets each of `count` costs to the sample's `own`, weighted, plus how badly it agrees with the anchors. Returns the least's index.
  * Needs count % 4 = 0. An anchor's numbers are: where its rows begin in the four tables; the longest and the shortest
  * distance that it expects; the reciprocal of their tolerance; the weight of the distance; the two components of the
  * bearing that it expects; and the bearing's weight.
  *
- * @param detours like `distances`, but round any seams. A distance is too long by the one, and too short by the other
- * @param slack what a distance between the shortest and the longest costs, against one outside them
- * @param crowding samples nearer to an anchor than this count with more weight, so that no two limbs land on one
+ * @param live room for count / 4 integers
+ * @param isPruned whether only the least cost is needed. No term is negative, so a sample that has passed a known cost is
+ * then dropped, which happens soonest with the weightiest anchors first
+ * @param likely a sample that may well be the best, or -1
  */
 export function addAnchorCosts(
   costs: usize,
   count: i32,
+  own: usize,
+  ownWeight: f32,
   anchors: usize,
   anchorCount: i32,
-  distances: usize,
-  detours: usize,
-  firstBearings: usize,
-  secondBearings: usize,
-  slack: f32,
-  crowding: f32,
+  live: usize,
+  isPruned: bool,
+  likely: i32,
 ): i32 {
-  const one = f32x4.splat(1);
-  const slope = f32x4.splat(slack);
-  const nearness = f32x4.splat(-1 / crowding);
+  let left = count >> 2;
+  for (let i = 0; i < left; i++) {
+    setInteger(live, i, i);
+    setVector(costs, i, f32x4.mul(f32x4.splat(ownWeight), vectorAt(own, i)));
+  }
+  let bound: f32 = isPruned && likely >= 0 ? finalCost(costs, likely, anchors, 0, anchorCount) : Infinity;
   for (let k = 0; k < anchorCount; k++) {
-    const anchor = anchors + <usize>(k * ANCHOR_WIDTH) * 4;
-    const row = <usize>floatAt(anchor, 0) * 4;
-    const longest = v128.load32_splat(anchor, 4);
-    const shortest = f32x4.splat(floatAt(anchor, 2) + slack * (floatAt(anchor, 1) - floatAt(anchor, 2)));
-    const precision = v128.load32_splat(anchor, 12);
-    const weight = v128.load32_splat(anchor, 16);
-    for (let i = 0; i < count >> 2; i++) {
-      const distance = vectorAt(distances + row, i);
-      const detour = vectorAt(detours + row, i);
-      const short = f32x4.pmax(f32x4.mul(slope, f32x4.sub(longest, detour)), f32x4.sub(shortest, detour));
-      const long = f32x4.pmax(f32x4.splat(0), f32x4.sub(distance, longest));
-      const miss = f32x4.pmin(one, f32x4.mul(precision, f32x4.pmax(short, long)));
-      setVector(
-        costs,
-        i,
-        plusProduct(vectorAt(costs, i), f32x4.pmax(weight, plusProduct(one, nearness, detour)), miss),
-      );
-    }
-    if (floatAt(anchor, 7) === 0) continue;
-    const first = v128.load32_splat(anchor, 20);
-    const second = v128.load32_splat(anchor, 24);
-    const bearingWeight = v128.load32_splat(anchor, 28);
-    for (let i = 0; i < count >> 2; i++) {
-      const u = f32x4.sub(vectorAt(firstBearings + row, i), first);
-      const v = f32x4.sub(vectorAt(secondBearings + row, i), second);
-      const turn = f32x4.pmin(f32x4.splat(2), plusProduct(f32x4.mul(u, u), v, v));
-      setVector(costs, i, plusProduct(vectorAt(costs, i), bearingWeight, turn));
-    }
+    if (isPruned && k === SCOUTING_ANCHORS)
+      bound = min(bound, finalCost(costs, leastSample(costs, live, left), anchors, k, anchorCount));
+    left = addAnchor(costs, live, left, anchors + <usize>(k * ANCHOR_WIDTH) * 4, bound);
   }
-  let best = 0;
-  let least = floatAt(costs, 0);
-  for (let i = 1; i < count; i++) {
-    if (floatAt(costs, i) >= least) continue;
-    least = floatAt(costs, i);
-    best = i;
-  }
-  return best;
+  return leastSample(costs, live, left);
 }
 
 /** Writes the least of each column of a matrix to `out`. Needs columns % 4 = 0. */

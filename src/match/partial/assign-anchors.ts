@@ -10,10 +10,6 @@ import { type GeodesicTable, geodesicTable } from "./geodesic-table.ts";
 import type { PartPair } from "./lay-part.ts";
 import { RayCosts } from "./rays.ts";
 
-/** From a little over the whole's size down to a twentieth of its area. */
-const SCALES = Array.from({ length: 14 }, (_, i) => 1.12 ** (1 - i));
-/** A shape with fused limbs has lost a little of its area. */
-const FUSED_SCALES = [1, 1.08];
 /** The first stage assigns only so many anchors, and grows from each of them. */
 const FIRST_ANCHORS = 20;
 const SEEDS_FOR_ANCHOR = 4;
@@ -38,9 +34,8 @@ const SAME_ASSIGNMENT = 0.08;
 export const ASSIGNMENT_BYTES = 4 * (4 * MEDIUM * MEDIUM + 100 * MEDIUM) + RayCosts.bytes(ANCHORS);
 
 /** Distinct assignments of all anchors, the best first. */
-export function assignAnchors(arena: Arena, pair: PartPair, anchors: Anchors): Assignment[] {
+export function assignAnchors(arena: Arena, pair: PartPair, anchors: Anchors, scales: number[]): Assignment[] {
   const { to: whole, opened = whole } = pair;
-  const scales = pair.opened ? FUSED_SCALES : SCALES;
   return arena.scoped(() => {
     const table = geodesicTable(arena, whole, opened);
     const rays = new RayCosts(arena, anchors.shape, anchors.samples, opened);

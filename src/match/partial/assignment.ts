@@ -56,6 +56,11 @@ export class AnchorSolver {
   private readonly weights: Float32Array;
   private readonly bearingWeights: Float32Array;
   private readonly scaleCost: (scale: number) => number;
+  /** For each anchor, all anchors by their weight on it. */
+  private readonly nearestFirst: Int32Array;
+  /** For each anchor, the last angle that it had, with its cosine and sine. */
+  private readonly knownAngles = new Float64Array(3 * ANCHORS).fill(Number.NaN);
+  private readonly live: Int32Array;
   private readonly turns = new Float32Array(DIRECTIONS);
 
   constructor(
@@ -81,11 +86,17 @@ export class AnchorSolver {
     this.bearingWeights = this.weights.map((weight, pair) =>
       longest[pair] < NO_PATH ? (BEARING_WEIGHT * weight * shortest[pair]) / (longest[pair] + 1e-9) : 0,
     );
+    const all = [...Array(ANCHORS).keys()];
+    const byWeight = (anchor: number): number[] =>
+      all.toSorted((a, b) => this.weights[b * ANCHORS + anchor] - this.weights[a * ANCHORS + anchor]);
+    this.nearestFirst = Int32Array.from(all.flatMap(byWeight));
+    this.live = arena.i32(MEDIUM / 4);
   }
 
   /** Gives each of these anchors in turn the image that suits all the others best: iterated conditional modes. */
   sweep(assignment: Assignment, order: number[]): void {
-    for (const anchor of order) this.assign(assignment, anchor, this.addCosts(assignment, anchor, 0, MEDIUM).best);
+    for (const anchor of order)
+      this.assign(assignment, anchor, this.addCosts(assignment, anchor, 0, MEDIUM, true).best);
   }
 
   /** A copy in which the anchor has this image. */
@@ -161,22 +172,29 @@ export class AnchorSolver {
     return sum / count / a.scale;
   }
 
-  /** Fills `costs` for so many samples from `first` on. */
+  /** Fills `costs` for so many samples from `first` on. If `isPruned`, only the least of them is right. */
   private addCosts(
     { scale, images, angles }: Assignment,
     anchor: number,
     first: number,
     count: number,
+    isPruned: boolean = false,
   ): { best: number; weight: number } {
-    const { terms, costs, longest, weights, bearingWeights, whole } = this;
+    const { terms, costs, longest, weights, bearingWeights, whole, nearestFirst, knownAngles: known } = this;
     const { shortest, bearings } = this.anchors;
     let weight = 1e-6;
     let at = 0;
-    for (let other = 0; other < ANCHORS; other++) {
+    for (let rank = 0; rank < ANCHORS; rank++) {
+      const other = nearestFirst[anchor * ANCHORS + rank];
       if (other === anchor || images[other] < 0) continue;
       const pair = other * ANCHORS + anchor;
-      const cos = Math.cos(angles[other]);
-      const sin = Math.sin(angles[other]);
+      if (known[3 * other] !== angles[other]) {
+        known[3 * other] = angles[other];
+        known[3 * other + 1] = Math.cos(angles[other]);
+        known[3 * other + 2] = Math.sin(angles[other]);
+      }
+      const cos = known[3 * other + 1];
+      const sin = known[3 * other + 2];
       terms[at++] = images[other] * MEDIUM + first;
       terms[at++] = scale * longest[pair];
       terms[at++] = scale * shortest[pair];
@@ -187,19 +205,26 @@ export class AnchorSolver {
       terms[at++] = bearingWeights[pair];
       weight += weights[pair];
     }
-    const { least } = this.rays;
-    for (let i = 0, from = anchor * MEDIUM + first; i < count; i++) costs[i] = RAY_WEIGHT * weight * least[from + i];
-    const best = this.arena.kernels.addAnchorCosts(
-      costs.byteOffset,
-      count,
-      terms.byteOffset,
-      at / ANCHOR_WIDTH,
-      whole.distances.byteOffset,
-      whole.detours.byteOffset,
-      whole.bearings[0].byteOffset,
-      whole.bearings[1].byteOffset,
+    const { kernels } = this.arena;
+    const { distances, detours, bearings: table } = whole;
+    kernels.bindAnchorCosts(
+      distances.byteOffset,
+      detours.byteOffset,
+      table[0].byteOffset,
+      table[1].byteOffset,
       SLACK,
       CROWDING * scale,
+    );
+    const best = kernels.addAnchorCosts(
+      costs.byteOffset,
+      count,
+      this.rays.least.byteOffset + 4 * (anchor * MEDIUM + first),
+      RAY_WEIGHT * weight,
+      terms.byteOffset,
+      at / ANCHOR_WIDTH,
+      this.live.byteOffset,
+      isPruned,
+      images[anchor],
     );
     return { best, weight };
   }

@@ -3,25 +3,25 @@ import type { Arena } from "../../linalg/arena.ts";
 import { boundaryDistances, surfaceTopology } from "../describe/boundary.ts";
 import { convexity, turnInsideOut } from "../describe/mirror.ts";
 import { COARSE, FINE } from "../describe/sampling.ts";
-import { reversePair, type SampleMap, type ShapePair } from "../sample-map.ts";
+import type { SampleMap, ShapePair } from "../sample-map.ts";
 import { measureOneWay, partCost } from "../search/score.ts";
 import type { Candidate } from "../search/search.ts";
 import { startFromAnchors } from "./anchor-start.ts";
 import { spreadAnchors } from "./anchors.ts";
 import { assignAnchors } from "./assign-anchors.ts";
 import { type BothWarps, invertWarp } from "./invert-warp.ts";
-import { layPart, type PartPair } from "./lay-part.ts";
+import { layPart, type PartPair, type PartStart } from "./lay-part.ts";
 import { openSeams } from "./seams.ts";
 
+/** From a little over the whole's size down to a twentieth of its area. */
+const SCALES = Array.from({ length: 14 }, (_, i) => 1.12 ** (1 - i));
 /** How many assignments are laid onto the whole. */
 const FINALISTS = 5;
 /** Rounds of searching and of projection. */
-const POLISH_ROUNDS = [8, 16] as const;
+export const POLISH_ROUNDS = [8, 16] as const;
 const FINISH_ROUNDS = [2, 50] as const;
 /** The distances, over the root of the part's area, from which a map's scale is read. */
 const SCALE_RANGE = [0.15, 0.35];
-/** Below this, differences in the descriptors' disagreement are noise. */
-const BENDING_FLOOR = 0.01;
 /** An open mesh keeps its file's winding. One that is more hollow than any bowl, by this much, was saved inside out. */
 const CLEARLY_CONVEX = 4;
 
@@ -33,30 +33,25 @@ export function partPair(shapes: ShapePair, isFused: boolean): PartPair {
   return { ...shapes, from, margins: boundaryDistances(from), opened: isFused ? openSeams(to) : undefined };
 }
 
-/** Maps from the part `from`, in no order. */
-export function searchPart(arena: Arena, pair: PartPair): Candidate[] {
+/** From the best assignments of anchors at the given scales, the best first, with their energies. */
+export function partStarts(arena: Arena, pair: PartPair, scales: number[]): (PartStart & { energy: number })[] {
   // A part may have fused limbs too, as where an arm lies before the body in a range image.
   const anchors = spreadAnchors(arena, pair.opened ? pair.from : openSeams(pair.from));
-  const isInPieces = surfaceTopology(pair.from.sites).pieces > 1;
-  const finalists = assignAnchors(arena, pair, anchors)
+  return assignAnchors(arena, pair, anchors, scales)
     .slice(0, FINALISTS)
-    .map((assignment): Candidate => {
-      const laid = layPart(arena, pair, startFromAnchors(pair, anchors, assignment), ...POLISH_ROUNDS);
-      const { map, coverage } = invertWarp(pair, laid);
-      const faults = { ...measureOneWay(pair, map.forward), ...laid.faults, anchors: assignment.energy };
-      if (!pair.opened) return { map, part: "from", coverage, isInPieces, faults, cost: partCost(faults, laid.scale) };
-      // What lies hidden has no counterpart, so descriptors are compared from the fused side.
-      faults.bending = measureOneWay(reversePair(pair), map.backward).bending;
-      return { map, fused: "to", faults, cost: partCost(faults, 1) };
-    });
-  return pair.opened ? chargedForBending(finalists) : finalists;
+    .map((assignment) => ({ ...startFromAnchors(pair, anchors, assignment), energy: assignment.energy }));
 }
 
-/** Hidden limbs cost nothing, so a wrong pose may strain no more than the right one. The descriptors tell them apart. */
-function chargedForBending(finalists: Candidate[]): Candidate[] {
-  const bending = ({ faults }: Candidate): number => faults.bending + BENDING_FLOOR;
-  const least = Math.min(...finalists.map(bending));
-  return finalists.map((one) => ({ ...one, cost: one.cost * Math.sqrt(bending(one) / least) }));
+/** Maps from the part `from`, in no order. */
+export function searchPart(arena: Arena, shapes: ShapePair): Candidate[] {
+  const pair = partPair(shapes, false);
+  const isInPieces = surfaceTopology(pair.from.sites).pieces > 1;
+  return partStarts(arena, pair, SCALES).map((start) => {
+    const laid = layPart(arena, pair, start, ...POLISH_ROUNDS);
+    const { map, coverage } = invertWarp(pair, laid);
+    const faults = { ...measureOneWay(pair, map.forward), ...laid.faults, anchors: start.energy };
+    return { map, part: "from", coverage, isInPieces, faults, cost: partCost(faults, laid.scale) };
+  });
 }
 
 /** Refines a map from a part, on all samples. */

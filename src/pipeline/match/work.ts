@@ -3,9 +3,9 @@ import type { FurtherSearches } from "../../match/search/evidence.ts";
 import type { StoredShape } from "./files.ts";
 
 export const SEARCH_WORK = 280;
-/** For one shape as a part of the other, at any scale, and for a shape with fused limbs. */
-const PART_WORK = 1700;
-const FUSED_WORK = 900;
+/** For one shape as a part of the other, at any scale, and for a shape with fused limbs that needs both its searches. */
+const PART_WORK = 1500;
+const FUSED_WORK = 2000;
 /** With every way through a third shape tried. Most pairs try none. */
 const REPAIR_WORK = 70;
 /** Poses of one body take 100, and unlike shapes 250. */
