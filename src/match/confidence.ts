@@ -30,6 +30,8 @@ const LEAST_PART = 0.4;
 const CLEAR_MARGIN = 0.008;
 /** Lower costs come of samples that happen to coincide, as on an exact copy, and set no map above its rivals. */
 const LEAST_TELLING_COST = 0.025;
+/** The cost of one and the same place for a part varies by this share with the fit and the start. */
+const PART_NOISE = 0.1;
 /** A loose forearm fitted the wrong arm better than the right one by up to this, among 56 parts of bodies. */
 const LOOSE_PIECE_MARGIN = 0.009;
 
@@ -42,10 +44,7 @@ const CAUSES: Record<keyof ConfidenceParts, string> = {
 export function assessMap(map: RepairedMap): Confidence {
   const { cost, rivalCost, cycleErrors, faults } = map;
   const open = cycleErrors.filter((error) => error > ANOTHER_MAP).length;
-  const margin = Math.max(
-    rivalCost - Math.max(cost, LEAST_TELLING_COST) - (map.isInPieces ? LOOSE_PIECE_MARGIN : 0),
-    0,
-  );
+  const margin = Math.max(rivalCost - Math.max(cost, LEAST_TELLING_COST) - noiseOf(map), 0);
   const parts = {
     likeness: 1 / (1 + (cost / UNLIKE_COST) ** STEEPNESS),
     uniqueness: 1 - (1 - LEAST_PART) * Math.exp(-margin / CLEAR_MARGIN),
@@ -60,6 +59,11 @@ export function assessMap(map: RepairedMap): Confidence {
       : (Object.keys(CAUSES) as (keyof ConfidenceParts)[]).reduce((a, b) => (parts[b] < parts[a] ? b : a));
   const warning = confidence < LOW_CONFIDENCE ? `Low confidence: ${explain(cause, map)}.` : null;
   return { confidence, warning, parts, faults };
+}
+
+/** By how much a wrong map may cost less than the right one. */
+function noiseOf({ part, isInPieces, cost }: RepairedMap): number {
+  return Math.max(part ? PART_NOISE * cost : 0, isInPieces ? LOOSE_PIECE_MARGIN : 0);
 }
 
 function explain(cause: keyof ConfidenceParts, { part, fused, isRivalMirrored, isInPieces }: RepairedMap): string {
