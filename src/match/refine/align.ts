@@ -74,8 +74,8 @@ const FOOTPOINT_NORMAL_WEIGHT = 0.1;
 const MOMENTUM = 0.8;
 const SETTLING_ROUNDS = 2;
 const LANDMARK_WEIGHT = 3;
-/** A landmark that has been met is still held a little, or it would spring away and back in turns. */
-const LANDMARK_HOLD: ConstraintWeights = { point: 0.5, plane: 0 };
+/** A landmark that has been met is still held, or the flow and the strain would draw it away and back in turns. */
+const LANDMARK_HOLD: ConstraintWeights = { point: 1.5, plane: 0 };
 
 /** What it takes of an arena to bend either shape onto the other. */
 export function alignmentBytes({ from, to }: ShapePair): number {
